@@ -1,0 +1,36 @@
+import { PlanframeError } from './errors.js';
+
+function editDistance(from: string, to: string): number {
+  let previous = Array.from({ length: to.length + 1 }, (_, index) => index);
+  for (let i = 1; i <= from.length; i++) {
+    const current = [i];
+    for (let j = 1; j <= to.length; j++) {
+      const replaced = previous[j - 1] + (from[i - 1] === to[j - 1] ? 0 : 1);
+      current.push(Math.min(replaced, previous[j] + 1, current[j - 1] + 1));
+    }
+    previous = current;
+  }
+  return previous[to.length];
+}
+
+const MOST_LISTED = 20;
+
+/** A sentence that says what would work in place of `name`: the nearest choice, or else the choices. */
+export function suggest(name: string, choices: readonly string[]): string {
+  if (choices.length === 0) return 'There are none to choose from.';
+  const [nearest] = choices
+    .map((choice) => ({ choice, distance: editDistance(name.toLowerCase(), choice.toLowerCase()) }))
+    .sort((a, b) => a.distance - b.distance);
+  if (nearest.distance <= Math.max(2, name.length / 3)) return `Did you mean '${nearest.choice}'?`;
+  const listed = choices.slice(0, MOST_LISTED).map((choice) => `'${choice}'`);
+  return `Choose from ${listed.join(', ')}${choices.length > MOST_LISTED ? ', …' : ''}.`;
+}
+
+/** Refuses any key of `options` that is not `known`. `owner` names the call, as in `read.csv`. */
+export function checkOptionNames(owner: string, options: object, known: readonly string[]): void {
+  for (const name of Object.keys(options)) {
+    if (!known.includes(name)) {
+      throw new PlanframeError('INVALID_OPTION', `${owner} has no option '${name}'. ${suggest(name, known)}`);
+    }
+  }
+}
