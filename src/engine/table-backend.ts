@@ -55,7 +55,14 @@ export interface DeltaTableBackend {
   delete(target: Scan, condition: Expr | null, action: Action): Promise<ChangeResult>;
   update(target: Scan, condition: Expr | null, set: readonly Assignment[], action: Action): Promise<ChangeResult>;
   merge(target: Scan, spec: MergeSpec, action: Action): Promise<ChangeResult>;
-  optimize(target: Scan, where: Expr | null, zorderBy: readonly number[], action: Action): Promise<ChangeResult>;
+  /** `targetFileSize` is in bytes; the default is 64 MiB. */
+  optimize(
+    target: Scan,
+    where: Expr | null,
+    zorderBy: readonly number[],
+    action: Action,
+    targetFileSize?: number,
+  ): Promise<ChangeResult>;
   restore(to: TableVersion, action: Action): Promise<ChangeResult>;
   /** Gives the files deleted, or those that a dry run would delete. */
   vacuum(options: VacuumOptions, action: Action): Promise<{ readonly files: readonly string[] }>;

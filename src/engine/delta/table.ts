@@ -1,0 +1,42 @@
+import { resolve } from 'node:path';
+import type { Scan } from '../../planner/logical.js';
+import type { Action, QueryRunner } from '../backend.js';
+import type { ChangeResult, DeltaTableBackend } from '../table-backend.js';
+import { deleteRows, updateRows } from './change-rows.js';
+import { withIoErrors } from './disk.js';
+import { historyOf } from './history.js';
+import { mergeRows } from './merge.js';
+import { optimize } from './optimize.js';
+import { TRUE } from './plans.js';
+import { latestSource, snapshotBehind } from './read.js';
+import { restore } from './restore.js';
+import { loadSnapshot, type Snapshot } from './snapshot.js';
+import type { Target } from './target.js';
+import { vacuum } from './vacuum.js';
+
+export async function openDeltaTable(runner: QueryRunner, path: string, _action?: Action): Promise<DeltaTableBackend> {
+  const root = resolve(path);
+  const guarded = <T>(work: () => Promise<T>): Promise<T> => withIoErrors(`the Delta table at ${path}`, work);
+  const withLatest = <T>(work: (table: Snapshot) => T): Promise<T> =>
+    guarded(async () => work(await loadSnapshot(root)));
+  const change = (scan: Scan, action: Action, work: (target: Target) => Promise<ChangeResult>): Promise<ChangeResult> =>
+    guarded(() => {
+      const table = snapshotBehind(scan.source);
+      if (!table) throw new TypeError('The target of a change must scan what `latest` gave.');
+      return work({ table, columns: scan.output, runner, action });
+    });
+
+  await guarded(() => loadSnapshot(root));
+  return {
+    latest: () => withLatest(latestSource),
+    history: (limit) => withLatest((table) => historyOf(table, limit)),
+    delete: (scan, condition, action) => change(scan, action, (target) => deleteRows(target, condition ?? TRUE)),
+    update: (scan, condition, set, action) =>
+      change(scan, action, (target) => updateRows(target, condition ?? TRUE, set)),
+    merge: (scan, spec, action) => change(scan, action, (target) => mergeRows(target, spec)),
+    optimize: (scan, where, zorderBy, action, targetFileSize) =>
+      change(scan, action, (target) => optimize(target, where ?? TRUE, zorderBy, targetFileSize)),
+    restore: (to, action) => guarded(() => restore(root, to, action)),
+    vacuum: (options) => withLatest((table) => ({ files: vacuum(table, options) })),
+  };
+}
