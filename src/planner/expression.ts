@@ -140,10 +140,10 @@ export function someExpr(expr: Expr, test: (part: Expr) => boolean): boolean {
 }
 
 /** The ids of the columns that `exprs` read. */
-export function referencedIds(exprs: readonly Expr[], ids = new Set<number>()): Set<number> {
+export function referencedIds(exprs: readonly Expr[], ids = new Set<number>(), seen = new Set<Expr>()): Set<number> {
   for (const expr of exprs) {
     if (expr.kind === 'column') ids.add(expr.id);
-    else referencedIds(childExprs(expr), ids);
+    else if (!seen.has(expr)) referencedIds(childExprs(expr), ids, seen.add(expr));
   }
   return ids;
 }
