@@ -48,14 +48,15 @@ function drop(warehouse: string, name: string): boolean {
 
 export function createCatalog(folder: string, runner: QueryRunner): CatalogBackend {
   const warehouse = resolve(folder);
-  const guarded = <T>(work: () => Promise<T> | T): Promise<T> => withIoErrors(`the catalog in ${warehouse}`, work);
+  const guarded = <T>(work: () => Promise<T> | T): Promise<T> => withIoErrors('write', warehouse, work);
   return {
     find: (name) =>
-      guarded(() => {
+      withIoErrors('read', warehouse, () => {
         const qualified = qualify(name);
         return qualified === undefined ? undefined : readEntry(warehouse, qualified);
       }),
-    list: () => guarded(() => entryNames(warehouse).flatMap((name) => readEntry(warehouse, name) ?? [])),
+    list: () =>
+      withIoErrors('read', warehouse, () => entryNames(warehouse).flatMap((name) => readEntry(warehouse, name) ?? [])),
     save: (given, plan, spec, action) =>
       guarded(async () => {
         const name = checkedName(given);

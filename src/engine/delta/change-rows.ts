@@ -4,8 +4,7 @@ import type { Assignment, ChangeResult } from '../table-backend.js';
 import type { AddFile } from './actions.js';
 import { commit, type Change } from './commit.js';
 import { NO_FILES, writeDataFiles, type NewFiles } from './data-files.js';
-import { checkRepeatable } from './expressions.js';
-import { call, fails, filter, named, project, sum } from './plans.js';
+import { call, checkRepeatable, fails, filter, named, project, sum } from './plans.js';
 import { checkWritable } from './protocol.js';
 import { fileTest, findMatches, scanFiles, type Target } from './target.js';
 

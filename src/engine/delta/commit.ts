@@ -82,17 +82,18 @@ function actionsOf(change: Change, latest: Snapshot | undefined, time: number): 
   ];
 }
 
+export function checkCancelled(root: string, { signal }: Action): void {
+  if (!signal?.aborted) return;
+  throw new PlanframeError('CANCELLED', `The operation was cancelled, and the Delta table at ${root} is unchanged.`, {
+    cause: signal.reason,
+  });
+}
+
 /** Takes the next free version. It needs no cap on attempts: each one lost is another writer's success. */
 async function publish(root: string, base: Snapshot | undefined, change: Change, action: Action): Promise<number> {
   for (let attempt = 0; ; attempt++) {
     const latest = await findSnapshot(root);
-    if (action.signal?.aborted) {
-      throw new PlanframeError(
-        'CANCELLED',
-        `The ${change.operation} on ${root} was cancelled, and nothing was committed.`,
-        { cause: action.signal.reason },
-      );
-    }
+    checkCancelled(root, action);
     const version = (latest?.version ?? -1) + 1;
     const time = Math.max(Date.now(), latest ? commitTime(latest, latest.version) + 1 : 0);
     const lines = actionsOf(rebase(change, base, latest), latest, time).map((entry) => `${JSON.stringify(entry)}\n`);

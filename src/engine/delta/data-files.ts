@@ -7,12 +7,12 @@ import { logical, type LogicalPlan } from '../../planner/logical.js';
 import type { Value } from '../../planner/values.js';
 import type { Action, QueryRunner } from '../backend.js';
 import type { AddFile } from './actions.js';
-import { removeEmptyFolders, removeLitter, syncFolder } from './disk.js';
+import { removeLitter, syncFolder } from './disk.js';
 import { writePartitionValues } from './partition-values.js';
 import { encodePath, localPath } from './paths.js';
 import { countOf, sum } from './plans.js';
 import { notNullRules, type RowRule } from './row-rules.js';
-import type { Layout } from './schema.js';
+import { writtenSchema, type Layout } from './schema.js';
 import { writeStatistics } from './statistics.js';
 
 export interface NewFiles {
@@ -22,12 +22,9 @@ export interface NewFiles {
 
 export const NO_FILES: NewFiles = { adds: [], rows: 0 };
 
+/** Their folders stay, as another writer may be about to use them. */
 export function discardFiles(root: string, files: readonly Pick<AddFile, 'path'>[]): void {
-  for (const file of files) {
-    const path = localPath(root, file.path);
-    removeLitter(path);
-    removeEmptyFolders(dirname(path), root);
-  }
+  for (const file of files) removeLitter(localPath(root, file.path));
 }
 
 /** The writer syncs each file. Their names, and those of new partition folders, must be on disk too. */
@@ -64,7 +61,7 @@ export async function writeDataFiles(
     options: {},
     directory: root,
     jobId: randomUUID(),
-    schema: layout.stored,
+    schema: writtenSchema(layout),
     partitionBy: layout.partitionBy,
     maxRowsPerFile: options.maxRowsPerFile,
   };

@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
-import { PlanframeError, messageOf } from '../../planner/errors.js';
+import { fileError } from '../../operators/formats/file-error.js';
 
 /* The calls here are synchronous: each is short, and a trip through the thread pool would cost more than the call. */
 
@@ -19,13 +19,13 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? '');
 }
 
-/** Runs `work`, and reports a failed system call as an error about `subject`. */
-export async function withIoErrors<T>(subject: string, work: () => Promise<T> | T): Promise<T> {
+/** Runs `work`, and reports a failed system call as an error about its file, or else about `path`. */
+export async function withIoErrors<T>(verb: 'read' | 'write', path: string, work: () => Promise<T> | T): Promise<T> {
   try {
     return await work();
   } catch (cause) {
     if (!(cause instanceof Error && ('syscall' in cause || hasCode(cause, 'ERR_INVALID_ARG_VALUE')))) throw cause;
-    throw new PlanframeError('IO_ERROR', `Cannot use ${subject}: ${messageOf(cause)}`, { cause });
+    throw fileError(cause, verb, (cause as NodeJS.ErrnoException).path ?? path);
   }
 }
 

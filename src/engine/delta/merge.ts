@@ -1,15 +1,16 @@
 import { PlanframeError } from '../../planner/errors.js';
 import { formatExpr } from '../../planner/explain/expression-text.js';
-import { literal, referencedIds, type Expr } from '../../planner/expression.js';
+import { literal, type Expr } from '../../planner/expression.js';
 import { logical, type JoinType, type LogicalPlan } from '../../planner/logical.js';
+import { FALSE, TRUE, conjunctsOf } from '../../planner/rules/support/conditions.js';
+import { idsOf, readsOnly } from '../../planner/rules/support/expressions.js';
 import { INT32 } from '../../planner/types.js';
 import type { ChangeResult, MergeClause, MergeSpec } from '../table-backend.js';
 import type { AddFile } from './actions.js';
 import { finishChange } from './change-rows.js';
 import type { Change } from './commit.js';
 import { NO_FILES, writeDataFiles } from './data-files.js';
-import { checkRepeatable } from './expressions.js';
-import { TRUE, call, countBy, filter, named, project, sum, union, withColumn } from './plans.js';
+import { call, checkRepeatable, countBy, filter, named, project, sum, union, withColumn } from './plans.js';
 import { checkWritable } from './protocol.js';
 import { fileTest, scanFiles, scanNumberedFiles, type Target } from './target.js';
 
@@ -49,7 +50,7 @@ function chosenClause(clauses: readonly MergeClause[]): Expr {
 
 function isOfKind(choice: Expr, clauses: readonly MergeClause[], kind: MergeClause['kind']): Expr {
   const positions = clauses.flatMap((clause, index) => (clause.kind === kind ? [literal(index, INT32)] : []));
-  return positions.length === 0 ? call('not', TRUE) : call('isIn', choice, ...positions);
+  return positions.length === 0 ? FALSE : call('isIn', choice, ...positions);
 }
 
 /** The table's columns for each row: what its chosen clause sets, else `unset`. */
@@ -127,19 +128,11 @@ async function newRows(merge: Merge, matched: readonly AddFile[]): Promise<{ pla
   return { plan: applyClauses(merge, rows, choice.column, onMiss, nulls), count: sum([...counts].flat()) };
 }
 
-/** The parts of `condition` that are about the table alone. */
-function targetConditions({ columns }: Target, condition: Expr): Expr[] {
-  const parts = (expr: Expr): Expr[] =>
-    expr.kind === 'call' && expr.name === 'and' ? expr.args.flatMap(parts) : [expr];
-  return parts(condition).filter((part) =>
-    [...referencedIds([part])].every((id) => columns.some((column) => column.id === id)),
-  );
-}
-
 async function runMerge(merge: Merge): Promise<ChangeResult> {
   const { target, condition } = merge;
   const { table, runner, action } = target;
-  const dependsOn = fileTest(target, targetConditions(target, condition));
+  const aboutTable = conjunctsOf(condition).filter((part) => readsOnly(part, idsOf(target.columns)));
+  const dependsOn = fileTest(target, aboutTable);
   const { matched, touched, updated, deleted } = await findMatches(merge, [...table.files.values()].filter(dependsOn));
   const inserted = await newRows(merge, matched);
   const parts = [

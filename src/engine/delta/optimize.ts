@@ -1,15 +1,16 @@
 import { PlanframeError } from '../../planner/errors.js';
 import { formatExpr } from '../../planner/explain/expression-text.js';
-import { passThrough, type Attribute, type Expr } from '../../planner/expression.js';
+import type { Attribute, Expr } from '../../planner/expression.js';
 import { logical, type LogicalPlan } from '../../planner/logical.js';
+import { TRUE } from '../../planner/rules/support/conditions.js';
+import { selecting } from '../../planner/rules/support/plans.js';
 import { formatType, isNested } from '../../planner/types.js';
 import type { ChangeResult } from '../table-backend.js';
 import type { AddFile } from './actions.js';
 import { finishChange } from './change-rows.js';
 import type { Change } from './commit.js';
 import { NO_FILES, writeDataFiles, type NewFiles } from './data-files.js';
-import { checkRepeatable } from './expressions.js';
-import { TRUE, collectColumns, countOf, named, project, sum, withColumn } from './plans.js';
+import { checkRepeatable, collectColumns, countOf, named, sum, withColumn } from './plans.js';
 import { checkWritable } from './protocol.js';
 import { dataFileOf } from './source.js';
 import { partitionColumns, partitionTest, scanFiles, type Target } from './target.js';
@@ -76,7 +77,7 @@ async function rewrite(
   if (zorderBy.length > 1) {
     const place = named('z_value', await zValue(target, rows, rowCount, zorderBy));
     const sorted = sortBy(withColumn(rows, place), [...partitionBy, place.column, ...zorderBy]);
-    rows = project(sorted, target.columns.map(passThrough));
+    rows = selecting(sorted, target.columns);
   } else {
     rows = sortBy(rows, [...partitionBy, ...zorderBy]);
   }

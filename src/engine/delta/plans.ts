@@ -1,3 +1,5 @@
+import { readValues } from '../../operators/vectors/values.js';
+import { PlanframeError } from '../../planner/errors.js';
 import {
   literal,
   newAttribute,
@@ -11,26 +13,22 @@ import {
 } from '../../planner/expression.js';
 import { makeCall } from '../../planner/functions/registry.js';
 import { logical, type LogicalPlan } from '../../planner/logical.js';
-import { BOOLEAN, NULL, elementType } from '../../planner/types.js';
+import { TRUE } from '../../planner/rules/support/conditions.js';
+import { isVolatile } from '../../planner/rules/support/traits.js';
+import { NULL, elementType } from '../../planner/types.js';
 import type { Value } from '../../planner/values.js';
-import { readValues } from '../../operators/vectors/values.js';
+
 import type { Action, QueryRunner } from '../backend.js';
 
 /* Small pieces from which table operations build their queries. */
-
-export const TRUE = literal(true, BOOLEAN);
 
 export function call(name: string, ...args: Expr[]): Expr {
   return makeCall(name, args);
 }
 
-/** True where `condition` is, and false, never null, elsewhere. */
-export function holds(condition: Expr): Expr {
-  return call('eqNullSafe', condition, TRUE);
-}
-
+/** True where `condition` is false or null. */
 export function fails(condition: Expr): Expr {
-  return call('not', holds(condition));
+  return call('not', call('eqNullSafe', condition, TRUE));
 }
 
 export function named(name: string, expr: Expr): Named {
@@ -90,4 +88,13 @@ export function sum(counts: Iterable<number>): number {
   let total = 0;
   for (const count of counts) total += count;
   return total;
+}
+
+/** An operation finds its files in one query and rewrites them in another, so its conditions must give one answer. */
+export function checkRepeatable(what: string, condition: Expr | null | undefined): void {
+  if (!condition || !isVolatile(condition)) return;
+  throw new PlanframeError(
+    'MISPLACED_EXPRESSION',
+    `${what} cannot use a random value. Compute it as a column of a DataFrame, and merge that.`,
+  );
 }

@@ -46,9 +46,7 @@ export async function readDelta({ paths, schema, options }: ReadSpec, action: Ac
       'read.delta takes no schema: the table has its own. Cast its columns after reading.',
     );
   const [label] = paths;
-  const snapshot = await withIoErrors(`the Delta table at ${label}`, () =>
-    travel(resolve(label), options, action.settings.timeZone),
-  );
+  const snapshot = await withIoErrors('read', label, () => travel(resolve(label), options, action.settings.timeZone));
   const isLatest = options.version === undefined && options.timestamp === undefined;
   return { ...(isLatest ? latestSource(snapshot) : sourceOf(snapshot)), label };
 }

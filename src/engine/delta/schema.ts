@@ -93,6 +93,7 @@ function toType(type: DeltaType, column: string, mode: string): DataType {
   );
 }
 
+/** `mode` is a column mapping mode: what, besides its type, identifies the field. */
 function toField({ name, type, metadata }: DeltaField, mode: string): Field {
   if (typeof name !== 'string') throw new Error('a column has no name');
   if (mode === 'none') return { name, type: toType(type, name, mode) };
@@ -100,7 +101,12 @@ function toField({ name, type, metadata }: DeltaField, mode: string): Field {
   if (typeof physicalName !== 'string' || typeof fieldId !== 'number') {
     throw new Error(`column '${name}' lacks its column mapping`);
   }
-  return { name: physicalName, type: toType(type, name, mode), fieldId };
+  return { name: physicalName, type: toType(type, name, mode), fieldId: mode === 'id' ? fieldId : undefined };
+}
+
+/** As `stored`, with the field ids that new files carry under either kind of column mapping. */
+export function writtenSchema({ metadata, fields, stored }: Layout): readonly Field[] {
+  return mappingMode(metadata) === 'name' ? fields.map((field) => toField(field, 'id')) : stored;
 }
 
 export function layoutOf(root: string, metadata: Metadata): Layout {

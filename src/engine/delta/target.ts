@@ -1,11 +1,13 @@
 import { evaluate } from '../../planner/evaluate.js';
-import { newAttribute, referencedIds, type Attribute, type Expr } from '../../planner/expression.js';
+import { newAttribute, type Attribute, type Expr } from '../../planner/expression.js';
 import type { Scan } from '../../planner/logical.js';
+import { TRUE } from '../../planner/rules/support/conditions.js';
+import { idsOf, readsOnly } from '../../planner/rules/support/expressions.js';
 import { pruneFiles } from '../../planner/skipping.js';
 import { INT32 } from '../../planner/types.js';
 import type { Action, QueryRunner } from '../backend.js';
 import type { AddFile } from './actions.js';
-import { TRUE, countBy, filter } from './plans.js';
+import { countBy, filter } from './plans.js';
 import type { Snapshot } from './snapshot.js';
 import { dataFileOf, sourceOf } from './source.js';
 
@@ -53,11 +55,17 @@ export function partitionColumns({ table, columns }: Target): Attribute[] {
 
 /** Tells whether all of a file's rows meet `condition` or none does. Undefined where partition values cannot settle that. */
 export function partitionTest(target: Target, condition: Expr): ((file: AddFile) => boolean) | undefined {
-  const ids = partitionColumns(target).map((column) => column.id);
-  if (![...referencedIds([condition])].every((id) => ids.includes(id))) return undefined;
+  const columns = partitionColumns(target);
+  if (!readsOnly(condition, idsOf(columns))) return undefined;
   return (file) => {
     const { constants } = dataFileOf(target.table, file);
-    return evaluate(condition, target.action.settings, (id) => constants[ids.indexOf(id)]) === true;
+    return (
+      evaluate(
+        condition,
+        target.action.settings,
+        (id) => constants[columns.findIndex((column) => column.id === id)],
+      ) === true
+    );
   };
 }
 

@@ -10,14 +10,13 @@ import { checkOptionNames } from '../../planner/suggest.js';
 import { sameType } from '../../planner/types.js';
 import type { Action, QueryRunner, WriteResult, WriteSpec } from '../backend.js';
 import { removeRows } from './change-rows.js';
-import { commit, type Change } from './commit.js';
+import { checkCancelled, commit, type Change } from './commit.js';
 import { conform } from './conform.js';
 import { discardFiles, writeDataFiles } from './data-files.js';
 import { makeFolder, removeEmptyFolders, withIoErrors } from './disk.js';
-import { checkRepeatable } from './expressions.js';
 import { LOG_FOLDER } from './log.js';
 import { freshLayout, mergedLayout } from './new-schema.js';
-import { fails, sum } from './plans.js';
+import { checkRepeatable, fails, sum } from './plans.js';
 import { checkWritable } from './protocol.js';
 import { oldestRead } from './read.js';
 import { indexOfName, type Layout } from './schema.js';
@@ -39,7 +38,7 @@ function checkOptions({ mode, options, replaceWhere }: WriteSpec): void {
   if (options.overwriteSchema && mode !== 'overwrite') refuse("overwriteSchema needs { mode: 'overwrite' }.");
   if (options.overwriteSchema && replaceWhere)
     refuse('overwriteSchema cannot go with replaceWhere, which keeps rows of the old schema.');
-  checkRepeatable('replaceWhere', replaceWhere ?? null);
+  checkRepeatable('replaceWhere', replaceWhere);
 }
 
 function layoutFor(root: string, table: Snapshot | undefined, schema: readonly Attribute[], spec: WriteSpec): Layout {
@@ -146,9 +145,10 @@ export function writeDelta(
   spec: WriteSpec,
   action: Action,
 ): Promise<WriteResult> {
-  return withIoErrors(`the Delta table at ${spec.path}`, async () => {
+  return withIoErrors('write', spec.path, async () => {
     checkOptions(spec);
     const root = resolve(spec.path);
+    checkCancelled(root, action);
     const latest = await findSnapshot(root);
     if (latest && spec.mode === 'error') {
       throw new PlanframeError(

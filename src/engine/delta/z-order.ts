@@ -1,8 +1,9 @@
-import { literal, passThrough, type Attribute, type Expr } from '../../planner/expression.js';
+import { literal, type Attribute, type Expr } from '../../planner/expression.js';
 import { logical, type LogicalPlan } from '../../planner/logical.js';
+import { selecting } from '../../planner/rules/support/plans.js';
 import { FLOAT64 } from '../../planner/types.js';
 import { compareValues, type Value } from '../../planner/values.js';
-import { call, collectColumns, project } from './plans.js';
+import { call, collectColumns } from './plans.js';
 import type { Target } from './target.js';
 
 /*
@@ -51,7 +52,7 @@ export async function zValue(
   rowCount: number,
   columns: readonly Attribute[],
 ): Promise<Expr> {
-  const child = project(rows, columns.map(passThrough));
+  const child = selecting(rows, columns);
   const sample =
     rowCount <= SAMPLE_ROWS ? child : logical({ kind: 'sample', child, fraction: SAMPLE_ROWS / rowCount, seed: 0 });
   const samples = await collectColumns(runner, sample, action);
