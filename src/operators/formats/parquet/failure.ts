@@ -1,0 +1,22 @@
+import { PlanframeError, messageOf } from '../../../planner/errors.js';
+
+export function damaged(cause: string): PlanframeError {
+  return new PlanframeError('MALFORMED_FILE', `it is damaged: ${cause}`);
+}
+
+export function unsupported(feature: string): PlanframeError {
+  return new PlanframeError('UNSUPPORTED_FEATURE', `${feature} is not supported`);
+}
+
+/** Errors are raised with their cause alone. This adds the file and the column, on the way out of the format. */
+export function failure(action: 'read' | 'write', path: string, error: unknown, column?: string): PlanframeError {
+  const { syscall, code } = error as NodeJS.ErrnoException;
+  const known =
+    error instanceof PlanframeError
+      ? error
+      : syscall === undefined && action === 'read'
+        ? damaged(messageOf(error))
+        : new PlanframeError(code === 'ENOENT' ? 'PATH_NOT_FOUND' : 'IO_ERROR', messageOf(error));
+  const place = `${column === undefined ? '' : `column '${column}' of `}the Parquet file ${path}`;
+  return new PlanframeError(known.code, `Cannot ${action} ${place}: ${known.message}.`, { cause: error });
+}

@@ -1,0 +1,80 @@
+import { copyBytes } from '../bytes.js';
+import { damaged } from '../failure.js';
+import { SNAPPY_WASM } from './assembled.js';
+
+interface Codec {
+  readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
+  decompress(input: number, inputEnd: number, output: number, outputEnd: number): number;
+  compress(input: number, inputEnd: number, output: number): number;
+}
+
+// Node's type declarations leave WebAssembly out.
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Codec };
+};
+
+const WASM_PAGE_BYTES = 65536;
+const HASH_TABLE_BYTES = 32768;
+const BLOCK_BYTES = 65536;
+const OVERSHOOT = 128;
+/** WebAssembly memory cannot shrink, so an instance that grew past this is dropped when a page needs much less. */
+const KEPT_BYTES = 32 * 2 ** 20;
+/** Three bytes of input give at most 64 of output. */
+const BEST_RATIO = 22;
+
+const compiled = new WebAssembly.Module(Buffer.from(SNAPPY_WASM, 'base64'));
+let codec = new WebAssembly.Instance(compiled).exports;
+let memory = new Uint8Array(codec.memory.buffer);
+
+function reserve(bytes: number): void {
+  if (memory.length > KEPT_BYTES && bytes < KEPT_BYTES / 8) codec = new WebAssembly.Instance(compiled).exports;
+  else if (bytes <= memory.length) return;
+  codec.memory.grow(Math.ceil(Math.max(0, bytes - codec.memory.buffer.byteLength) / WASM_PAGE_BYTES));
+  memory = new Uint8Array(codec.memory.buffer);
+}
+
+/** Has `load` put the input straight in the codec's memory. The result is valid until the next call to this module. */
+export function snappyDecompress(
+  inputBytes: number,
+  outputBytes: number,
+  load: (into: Uint8Array) => void,
+): Uint8Array {
+  if (outputBytes > inputBytes * BEST_RATIO) throw damaged('a page claims more bytes than its Snappy data can hold');
+  const inputEnd = HASH_TABLE_BYTES + inputBytes;
+  const output = (inputEnd + OVERSHOOT + 63) & ~63;
+  reserve(output + outputBytes + OVERSHOOT);
+  load(memory.subarray(HASH_TABLE_BYTES, inputEnd));
+
+  let input = HASH_TABLE_BYTES;
+  let declared = 0;
+  for (let shift = 0; shift < 35; shift += 7) {
+    declared |= (memory[input] & 127) << shift;
+    if (memory[input++] < 128) break;
+  }
+  if (declared !== outputBytes || !codec.decompress(input, inputEnd, output, output + outputBytes)) {
+    throw damaged('a page is not valid Snappy data');
+  }
+  return memory.subarray(output, output + outputBytes);
+}
+
+/** Compresses the parts as one. The result is valid until the next call to this module. */
+export function snappyCompress(parts: readonly Uint8Array[]): Uint8Array {
+  const total = parts.reduce((sum, part) => sum + part.length, 0);
+  const output = HASH_TABLE_BYTES + BLOCK_BYTES + OVERSHOOT;
+  reserve(output + total + Math.ceil(total / 6) + OVERSHOOT * (parts.length + 1));
+
+  let end = output;
+  let rest = total;
+  for (; rest >= 128; rest >>>= 7) memory[end++] = rest | 128;
+  memory[end++] = rest;
+  for (const part of parts) {
+    for (let start = 0; start < part.length; start += BLOCK_BYTES) {
+      const block = part.subarray(start, start + BLOCK_BYTES);
+      memory.fill(0, 0, HASH_TABLE_BYTES);
+      copyBytes(block, memory, HASH_TABLE_BYTES);
+      end = codec.compress(HASH_TABLE_BYTES, HASH_TABLE_BYTES + block.length, end);
+    }
+  }
+  return memory.subarray(output, end);
+}
