@@ -1,0 +1,217 @@
+import { elementType, type DataType } from '../../planner/types.js';
+import { heap, type NumberArray } from '../memory/allocator.js';
+import type { Arena } from '../memory/arena.js';
+import { gather4, gatherBytes, gatherFixed } from './copy-loops.js';
+import { EntryMemo, unknownCodes } from './entry-memo.js';
+import { elementRows, gatherOffsets, shiftOffsets } from './offsets.js';
+import { sliceVector } from './slice.js';
+import { bitmapBytes, gatherValidity, setNull, validRows } from './validity.js';
+import {
+  bytesVector,
+  denseBatch,
+  dictionaryVector,
+  fixedVector,
+  isValid,
+  listVector,
+  storageOf,
+  structVector,
+  type Batch,
+  type BytesVector,
+  type DictionaryVector,
+  type ListVector,
+  type Vector,
+} from './vector.js';
+
+/** Lists this long on average are copied range by range, and shorter ones element by element. */
+const LONG_LIST = 64;
+
+/** Collects the strings or lists of a column, end to end. */
+class RangeBuilder {
+  length = 0;
+  private offsets: Int32Array;
+  private bytes: Uint8Array;
+  private readonly child: VectorBuilder | null;
+
+  constructor(
+    private readonly type: DataType,
+    private readonly arena: Arena,
+  ) {
+    this.offsets = arena.array(Int32Array, 1).fill(0);
+    this.bytes = arena.array(Uint8Array, 0);
+    this.child = type.kind === 'list' || type.kind === 'map' ? new VectorBuilder(elementType(type), arena) : null;
+  }
+
+  /** `validity` is over `rows`, and is needed only where a null row's position is arbitrary. */
+  append(source: BytesVector | ListVector, rows: Int32Array | null, validity: Uint8Array | null): void {
+    const at = this.length;
+    this.length += rows ? rows.length : source.length;
+    const offsets = (this.offsets = this.arena.grow(this.offsets, this.length + 1));
+    const from = source.offsets;
+    const end = rows ? gatherOffsets(from, rows, validity, offsets, at) : shiftOffsets(from, offsets, at);
+    if (source.layout === 'bytes') {
+      this.bytes = this.arena.grow(this.bytes, end);
+      if (rows) gatherBytes(source.bytes, from, rows, this.bytes, offsets, at);
+      else this.bytes.set(source.bytes.subarray(from[0], from[source.length]), offsets[at]);
+      return;
+    }
+    const child = this.child!;
+    child.reserve(end);
+    if (!rows) return child.append(sliceVector(source.child, from[0], from[source.length], heap), null);
+    if (end - offsets[at] < LONG_LIST * rows.length) {
+      return child.append(source.child, elementRows(from, rows, offsets, at, heap));
+    }
+    for (let i = 0; i < rows.length; i++) {
+      if (isValid(validity, i)) child.append(sliceVector(source.child, from[rows[i]], from[rows[i] + 1], heap), null);
+    }
+  }
+
+  finish(validity: Uint8Array | null): BytesVector | ListVector {
+    const offsets = this.offsets.subarray(0, this.length + 1);
+    return this.child
+      ? listVector(this.type, validity, offsets, this.child.finish())
+      : bytesVector(this.type, validity, offsets, this.bytes.subarray(0, offsets[this.length]));
+  }
+}
+
+/** Copies rows into one growing vector. Dictionaries stay dictionaries, with only the entries that are used. */
+export class VectorBuilder {
+  length = 0;
+  private validity: Uint8Array | null = null;
+  private readonly width: number;
+  /** A fixed type's values. For strings and lists, the codes, from the first dictionary on. */
+  private values: NumberArray | null;
+  private readonly fields: readonly VectorBuilder[];
+  private readonly ranges: RangeBuilder | null;
+  private copiedEntries: EntryMemo<Int32Array> | undefined;
+
+  constructor(
+    private readonly type: DataType,
+    private readonly arena: Arena,
+  ) {
+    const storage = storageOf(type);
+    this.width = storage?.width ?? 1;
+    this.values = storage ? arena.array(storage.array, 0) : null;
+    this.fields = type.kind === 'struct' ? type.fields.map((field) => new VectorBuilder(field.type, arena)) : [];
+    this.ranges = storage || type.kind === 'struct' ? null : new RangeBuilder(type, arena);
+  }
+
+  /** Makes room for `rows` in all, which saves copies where the total is known. */
+  reserve(rows: number): void {
+    if (this.values) this.values = this.arena.grow(this.values, rows * this.width);
+    for (const field of this.fields) field.reserve(rows);
+  }
+
+  /** Appends the given rows, in the given order, or else all of them. */
+  append(vector: Vector, rows: Int32Array | null): void {
+    const count = rows ? rows.length : vector.length;
+    if (count === 0) return;
+    const validity = rows ? gatherValidity(vector.validity, rows, heap) : vector.validity;
+    this.appendValidity(validity, count);
+    this.reserve(this.length + count);
+    switch (vector.layout) {
+      case 'fixed':
+        if (rows) gatherFixed(vector.values, this.width, rows, this.values!, this.length);
+        else this.values!.set(vector.values.subarray(0, count * this.width), this.length * this.width);
+        break;
+      case 'struct':
+        this.fields.forEach((field, index) => field.append(vector.children[index], rows));
+        break;
+      case 'dictionary':
+        this.appendDictionary(vector, rows, validity);
+        break;
+      default:
+        this.appendRanges(vector, rows, null);
+    }
+    this.length += count;
+  }
+
+  /** A view of the rows so far, valid until the next `append`. */
+  finish(): Vector {
+    const { type, length } = this;
+    const validity = this.validity && this.validity.subarray(0, bitmapBytes(length));
+    const values = this.values && this.values.subarray(0, length * this.width);
+    if (this.ranges) {
+      return values
+        ? dictionaryVector(validity, values as Int32Array, this.ranges.finish(null))
+        : this.ranges.finish(validity);
+    }
+    if (values) return fixedVector(type, length, validity, values);
+    const children = this.fields.map((field) => field.finish());
+    return structVector(type, length, validity, children);
+  }
+
+  private appendValidity(validity: Uint8Array | null, count: number): void {
+    if (!validity && !this.validity) return;
+    const before = this.validity ?? this.arena.array(Uint8Array, 0);
+    const bits = (this.validity = this.arena.grow(before, bitmapBytes(this.length + count)).fill(0xff, before.length));
+    if (validity) for (let i = 0; i < count; i++) if (!isValid(validity, i)) setNull(bits, this.length + i);
+  }
+
+  private appendRanges(source: BytesVector | ListVector, rows: Int32Array | null, validity: Uint8Array | null): void {
+    const ranges = this.ranges!;
+    const first = ranges.length;
+    ranges.append(source, rows, validity);
+    const codes = this.values as Int32Array | null;
+    if (codes) for (let entry = first, row = this.length; entry < ranges.length; entry++) codes[row++] = entry;
+  }
+
+  private appendDictionary(vector: DictionaryVector, rows: Int32Array | null, validity: Uint8Array | null): void {
+    const count = rows ? rows.length : vector.length;
+    const copies = (this.copiedEntries ??= new EntryMemo(unknownCodes)).tableFor(vector.entries, count);
+    const source = rows ? this.arena.array(Int32Array, count) : vector.codes;
+    if (rows) gather4(vector.codes, rows, source, 0);
+    if (copies) this.appendCodes(vector.entries, source, validity, copies);
+    else this.appendRanges(vector.entries, source, validity);
+    if (rows) this.arena.free(source);
+  }
+
+  private appendCodes(
+    entries: BytesVector | ListVector,
+    source: Int32Array,
+    validity: Uint8Array | null,
+    copies: Int32Array,
+  ): void {
+    const ranges = this.ranges!;
+    const at = this.length;
+    if (!this.values) {
+      this.values = this.arena.array(Int32Array, at + source.length);
+      for (let row = 0; row < at; row++) this.values[row] = row;
+    }
+    const codes = this.values as Int32Array;
+    const fresh: number[] = [];
+    const present = validity && validRows(validity, null, source.length, heap);
+    if (present) codes.fill(0, at, at + source.length);
+    for (let i = 0, count = (present ?? source).length; i < count; i++) {
+      const row = present === null ? i : present[i];
+      const entry = source[row];
+      if (copies[entry] < 0) copies[entry] = ranges.length + fresh.push(entry) - 1;
+      codes[at + row] = copies[entry];
+    }
+    if (fresh.length > 0) ranges.append(entries, new Int32Array(fresh), null);
+  }
+}
+
+/** Copies batches into one. */
+export class BatchBuilder {
+  length = 0;
+  private readonly columns: readonly VectorBuilder[];
+
+  constructor(types: readonly DataType[], arena: Arena) {
+    this.columns = types.map((type) => new VectorBuilder(type, arena));
+  }
+
+  reserve(rows: number): void {
+    for (const column of this.columns) column.reserve(rows);
+  }
+
+  append(batch: Batch): void {
+    this.columns.forEach((column, index) => column.append(batch.columns[index], batch.selection));
+    this.length += batch.length;
+  }
+
+  /** A view of the rows so far, valid until the next `append`. */
+  finish(): Batch {
+    const columns = this.columns.map((column) => column.finish());
+    return denseBatch(this.length, columns);
+  }
+}

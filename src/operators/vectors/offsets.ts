@@ -1,0 +1,50 @@
+import { PlanframeError } from '../../planner/errors.js';
+import type { Allocator } from '../memory/allocator.js';
+import { isValid } from './vector.js';
+
+export function checkOffset(end: number): number {
+  if (end < 2 ** 31) return end;
+  const message =
+    'One column of a group, sort or join side passed 2^31 bytes or list elements. Use keys that spread the rows more widely.';
+  throw new PlanframeError('LIMIT_EXCEEDED', message);
+}
+
+/** Lays the ranges `rows` of `from` end to end after `to[at]`, and gives the end. Row `i` is empty if `validity` says null. */
+export function gatherOffsets(
+  from: Int32Array,
+  rows: Int32Array,
+  validity: Uint8Array | null,
+  to: Int32Array,
+  at: number,
+): number {
+  let end = to[at];
+  for (let i = 0; i < rows.length; i++) {
+    if (isValid(validity, i)) end += from[rows[i] + 1] - from[rows[i]];
+    to[at + i + 1] = end;
+  }
+  return checkOffset(end);
+}
+
+/** Lays all the ranges of `from` after `to[at]`, and gives the end. */
+export function shiftOffsets(from: Int32Array, to: Int32Array, at: number): number {
+  const shift = to[at] - from[0];
+  for (let i = 1; i < from.length; i++) to[at + i] = from[i] + shift;
+  return checkOffset(from[from.length - 1] + shift);
+}
+
+/** The child's rows behind the ranges that `gatherOffsets` laid out. */
+export function elementRows(
+  from: Int32Array,
+  rows: Int32Array,
+  to: Int32Array,
+  at: number,
+  memory: Allocator,
+): Int32Array {
+  const elements = memory.array(Int32Array, to[at + rows.length] - to[at]);
+  for (let i = 0, count = 0; i < rows.length; i++) {
+    const size = to[at + i + 1] - to[at + i];
+    const first = size === 0 ? 0 : from[rows[i]];
+    for (let k = 0; k < size; k++) elements[count++] = first + k;
+  }
+  return elements;
+}
