@@ -24,7 +24,7 @@ function exactJson(value: unknown): string {
 const sourceTexts = new WeakMap<Source, string>();
 
 /** Two reads of the same files with the same options are the same source. */
-function sourceText(source: Source): string {
+export function sourceText(source: Source): string {
   if (source.kind === 'memory' || source.kind === 'cache') return `${source.kind} ${source.id}`;
   let text = sourceTexts.get(source);
   if (text === undefined) {

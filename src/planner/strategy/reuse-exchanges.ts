@@ -43,6 +43,9 @@ export function reuseExchanges(plan: PhysicalPlan, context: RuleContext): Physic
 export function expandReuse(plan: PhysicalPlan): PhysicalPlan {
   const nodes = new Map(allNodes(plan).map((node) => [node.id, node]));
   const expand = (node: PhysicalPlan): PhysicalPlan | undefined => {
+    if (node.kind === 'scan' && node.source.kind === 'cache' && node.source.fill) {
+      return { ...node, source: { ...node.source, fill: replaceNodes(node.source.fill, expand) } };
+    }
     if (node.kind !== 'reusedExchange') return undefined;
     const target = nodes.get(node.target);
     if (!target) throw new TypeError('A ReusedExchange has lost its target');

@@ -20,18 +20,16 @@ export function transformUp(plan: LogicalPlan, change: (node: LogicalPlan) => Lo
   return result;
 }
 
-export function someNode(plan: LogicalPlan, test: (node: LogicalPlan) => boolean): boolean {
-  const pending = [plan];
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    if (test(node)) return true;
-    pending.push(...children(node));
-  }
-  return false;
+/** Every node once, though a self-join shares a subtree. */
+export function logicalNodes(root: LogicalPlan): LogicalPlan[] {
+  const nodes = new Set([root]);
+  for (const node of nodes) for (const child of children(node)) nodes.add(child);
+  return [...nodes];
 }
 
 /** An observed plan must run even where nothing needs its rows. */
 export function isObserved(plan: LogicalPlan): boolean {
-  return someNode(plan, (node) => node.kind === 'observe');
+  return logicalNodes(plan).some((node) => node.kind === 'observe');
 }
 
 /** Exactly `columns` of `plan`, in that order. */

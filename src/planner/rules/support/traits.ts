@@ -67,5 +67,5 @@ export function isCheap(expr: Expr): boolean {
 
 export function isOrderSensitive(call: AggregateCall): boolean {
   const definition = lookupFunction(call.name);
-  return definition?.kind === 'aggregate' && definition.orderSensitive === true;
+  return definition.kind === 'aggregate' && definition.orderSensitive === true;
 }
