@@ -15,7 +15,8 @@ export interface Resolved {
 /** How a function writes its Spark form. `T` is the back end's expression. */
 export interface SparkBuilder<T> {
   translate(expr: Expr): T;
-  call(name: string, args: readonly T[], options?: { distinct?: boolean }): T;
+  /** `aggregate` marks the calls in an aggregate's form that read rows: a window applies to each of those. */
+  call(name: string, args: readonly T[], options?: { distinct?: boolean; aggregate?: boolean }): T;
   cast(value: T, type: DataType, mode?: 'try'): T;
   field(struct: T, name: string): T;
 }
