@@ -7,7 +7,7 @@ import { PlanframeError } from '../../planner/errors.js';
 import { fromJs, toJs, type JsOptions } from '../../planner/js-values.js';
 import { TypeGuess } from '../../planner/js-values/infer.js';
 import { describeJs, kindOf, located, propertyReader } from '../../planner/js-values/inspect.js';
-import { distinctKeys, isPlainInJs } from '../../planner/js-values/to-js.js';
+import { distinctKeys, isPlainInJs, objectTemplate } from '../../planner/js-values/to-js.js';
 import { STRING, type Field } from '../../planner/types.js';
 import type { Value } from '../../planner/values.js';
 
@@ -106,7 +106,7 @@ export function batchesFromRows(
 
 type RowMaker = (template: object, keys: string[], columns: unknown[][], length: number) => object[];
 
-/** A statement for each column, so that each store sees one key. The template makes `__proto__` an ordinary one. */
+/** A statement for each column, so that each store sees one key. */
 function rowMaker(columnCount: number): RowMaker {
   const stores = Array.from({ length: columnCount }, (_, column) => `row[keys[${column}]] = columns[${column}][i];`);
   return compile<RowMaker>(
@@ -128,5 +128,5 @@ export function rowsFromBatch(fields: readonly Field[], batch: Batch, options: J
     return isPlainInJs(type) ? values : values.map(toJs(type, name, options));
   });
   const keys = distinctKeys(fields);
-  return rowMaker(keys.length)(Object.fromEntries(keys.map((key) => [key, null])), keys, columns, batch.length);
+  return rowMaker(keys.length)(objectTemplate(keys), keys, columns, batch.length);
 }

@@ -31,6 +31,14 @@ export function distinctKeys(fields: readonly Field[]): string[] {
   });
 }
 
+/**
+ * An object to copy and fill in. Every key is its own, so assigning to `__proto__` sets no prototype. It goes through
+ * JSON because V8 then keeps all the properties inside the object, and a copy takes one allocation.
+ */
+export function objectTemplate(keys: readonly string[]): Record<string, unknown> {
+  return JSON.parse(JSON.stringify(Object.fromEntries(keys.map((key) => [key, null]))));
+}
+
 function toSafeNumber(value: Value, columnName: string): Value {
   if (typeof value !== 'bigint') return value;
   const message = `Column '${columnName}' holds ${value}, which is past 2^53, so a JavaScript number cannot hold it exactly. Pass { bigint: true }, or cast the column to string.`;
@@ -63,8 +71,7 @@ function dateWriter(type: DataType): Convert {
 function structWriter(fields: readonly Field[], columnName: string, options: JsOptions): Convert {
   const keys = distinctKeys(fields);
   const converts = fields.map((field) => toJs(field.type, columnName, options));
-  // A copy of this has every key as its own, so assigning to `__proto__` sets no prototype.
-  const template: Record<string, unknown> = Object.fromEntries(keys.map((key) => [key, null]));
+  const template = objectTemplate(keys);
   return (value) => {
     const object = { ...template };
     for (let i = 0; i < keys.length; i++) object[keys[i]] = converts[i]((value as Value[])[i]);

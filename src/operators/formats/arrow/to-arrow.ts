@@ -2,8 +2,9 @@
 
 import * as arrow from 'apache-arrow';
 import type { DataType, Field } from '../../../planner/types.js';
-import { heap, type Allocator, type NumberArray } from '../../memory/allocator.js';
+import { heap, zeroed, type Allocator, type NumberArray } from '../../memory/allocator.js';
 import { flatten } from '../../vectors/flatten.js';
+import { bitmapBytes } from '../../vectors/validity.js';
 import { vectorFromValues } from '../../vectors/values.js';
 import { denseBatch, storageOf, type Batch, type Vector } from '../../vectors/vector.js';
 
@@ -54,14 +55,16 @@ function arrowType(type: DataType): arrow.DataType {
 }
 
 function packedBits(values: NumberArray, length: number, memory: Allocator): Uint8Array {
-  const bits = memory.array(Uint8Array, Math.ceil(length / 8)).fill(0);
+  const bits = zeroed(memory, Uint8Array, bitmapBytes(length));
   for (let row = 0; row < length; row++) bits[row >>> 3] |= values[row] << (row & 7);
   return bits;
 }
 
 /** Wraps a vector's own buffers. Only dictionaries, booleans and lists cut from a longer child are copied. */
 function arrowData(vector: Vector, type: arrow.DataType, memory: Allocator): arrow.Data {
-  const { length, validity } = vector;
+  const { length } = vector;
+  // Without a bitmap of zeros, Arrow loses a null column's null count when it slices a list.
+  const validity = vector.type.kind === 'null' ? zeroed(memory, Uint8Array, bitmapBytes(length)) : vector.validity;
   const wrap = (offsets?: Int32Array, values?: ArrayBufferView, children?: arrow.Data[]): arrow.Data => {
     // A null count of -1 has Arrow count them when asked.
     const buffers = [offsets, values, validity ?? new Uint8Array(0)] as Partial<arrow.Data['buffers']>;
@@ -80,7 +83,7 @@ function arrowData(vector: Vector, type: arrow.DataType, memory: Allocator): arr
       return wrap(undefined, undefined, children);
     }
     case 'fixed': {
-      if (vector.type.kind === 'null') return new arrow.Data(type, 0, length, length);
+      if (vector.type.kind === 'null') return wrap();
       if (vector.type.kind === 'boolean') return wrap(undefined, packedBits(vector.values, length, memory));
       const { buffer, byteOffset, BYTES_PER_ELEMENT } = vector.values;
       const bytes = length * storageOf(vector.type)!.width * BYTES_PER_ELEMENT;
