@@ -1,4 +1,5 @@
 import { PlanframeError, messageOf } from '../../../planner/errors.js';
+import { fileError } from '../file-error.js';
 
 export function damaged(cause: string): PlanframeError {
   return new PlanframeError('MALFORMED_FILE', `it is damaged: ${cause}`);
@@ -10,13 +11,13 @@ export function unsupported(feature: string): PlanframeError {
 
 /** Errors are raised with their cause alone. This adds the file and the column, on the way out of the format. */
 export function failure(action: 'read' | 'write', path: string, error: unknown, column?: string): PlanframeError {
-  const { syscall, code } = error as NodeJS.ErrnoException;
+  if ((error as NodeJS.ErrnoException).syscall !== undefined) return fileError(error, action, path);
   const known =
     error instanceof PlanframeError
       ? error
-      : syscall === undefined && action === 'read'
+      : action === 'read'
         ? damaged(messageOf(error))
-        : new PlanframeError(code === 'ENOENT' ? 'PATH_NOT_FOUND' : 'IO_ERROR', messageOf(error));
+        : new PlanframeError('IO_ERROR', messageOf(error));
   const place = `${column === undefined ? '' : `column '${column}' of `}the Parquet file ${path}`;
   return new PlanframeError(known.code, `Cannot ${action} ${place}: ${known.message}.`, { cause: error });
 }

@@ -1,64 +1,120 @@
-import type { Allocator, NumberArray } from '../../../memory/allocator.js';
+import { asBuffer, type Allocator, type NumberArray } from '../../../memory/allocator.js';
+import { gatherFixed } from '../../../vectors/copy-loops.js';
 import { dictionaryVector, fixedVector, storageOf } from '../../../vectors/vector.js';
 import type { BytesVector, DictionaryVector, FixedVector } from '../../../vectors/vector.js';
 import { damaged } from '../failure.js';
-import type { HybridDecoder } from './hybrid.js';
+import { LOADED_BITS, LONG_RUN, type HybridDecoder, type RunSink } from './hybrid.js';
 
-/** Codes pass through here on their way to values, so that they stay in the nearest cache. */
-const block = new Int32Array(2048);
-
-// One loop for each common kind of array keeps each of them monomorphic. They give false for a code out of range.
-
-function lookUpDoubles(entries: Float64Array, count: number, out: Float64Array, at: number): boolean {
-  const codes = block;
-  const size = entries.length;
-  for (let i = 0; i < count; i++) {
-    const code = codes[i];
-    if (code >>> 0 >= size) return false;
-    out[at + i] = entries[code];
-  }
-  return true;
+function notInDictionary(): Error {
+  return damaged('a value is not in its dictionary');
 }
 
-function lookUpWords(entries: Int32Array, count: number, out: Int32Array, at: number): boolean {
-  const codes = block;
-  const size = entries.length;
-  for (let i = 0; i < count; i++) {
-    const code = codes[i];
-    if (code >>> 0 >= size) return false;
-    out[at + i] = entries[code];
-  }
-  return true;
+/** Fills rows of `out` with one entry. */
+function fillRows(entries: NumberArray, width: number, code: number, out: NumberArray, from: number, to: number): void {
+  const entry = entries.subarray(code * width, (code + 1) * width);
+  asBuffer(out.subarray(from * width, to * width)).fill(asBuffer(entry));
 }
 
-function lookUpPairs(entries: Int32Array, count: number, out: Int32Array, at: number): boolean {
-  const codes = block;
-  const size = entries.length >> 1;
-  for (let i = 0, to = at << 1; i < count; i++, to += 2) {
-    const code = codes[i];
-    if (code >>> 0 >= size) return false;
-    out[to] = entries[code << 1];
-    out[to + 1] = entries[(code << 1) | 1];
+// The common kinds of column unpack and look up in one pass. A class for each keeps its loops monomorphic.
+
+class DoubleLookup implements RunSink {
+  constructor(
+    private readonly entries: Float64Array,
+    private readonly out: Float64Array,
+  ) {}
+
+  repeated(code: number, from: number, to: number): void {
+    const { entries, out } = this;
+    if (code < 0 || code >= entries.length) throw notInDictionary();
+    if (to - from >= 4 * LONG_RUN) fillRows(entries, 1, code, out, from, to);
+    else for (let i = from; i < to; i++) out[i] = entries[code];
   }
-  return true;
+
+  packed(view: DataView, start: number, bit: number, width: number, from: number, to: number): void {
+    const { entries, out } = this;
+    const size = entries.length | 0;
+    const mask = ~(-1 << width);
+    let i = from;
+    for (; 2 * width <= LOADED_BITS && i + 1 < to; i += 2, bit = (bit + 2 * width) | 0) {
+      const word = view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7);
+      const first = word & mask;
+      const second = (word >> width) & mask;
+      if (first >= size || second >= size) throw notInDictionary();
+      out[i] = entries[first];
+      out[i + 1] = entries[second];
+    }
+    for (; i < to; i++, bit = (bit + width) | 0) {
+      const code = (view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & mask;
+      if (code >= size) throw notInDictionary();
+      out[i] = entries[code];
+    }
+  }
 }
 
-function lookUp(entries: NumberArray, width: number, count: number, out: NumberArray, at: number): boolean {
-  if (entries instanceof Float64Array) return lookUpDoubles(entries, count, out as Float64Array, at);
-  if (entries instanceof Int32Array && width <= 2) {
-    return (width === 1 ? lookUpWords : lookUpPairs)(entries, count, out as Int32Array, at);
+class WordLookup implements RunSink {
+  constructor(
+    private readonly entries: Int32Array,
+    private readonly out: Int32Array,
+  ) {}
+
+  repeated(code: number, from: number, to: number): void {
+    const { entries, out } = this;
+    if (code < 0 || code >= entries.length) throw notInDictionary();
+    if (to - from >= LONG_RUN) out.fill(entries[code], from, to);
+    else for (let i = from; i < to; i++) out[i] = entries[code];
   }
-  for (let i = 0, to = at * width; i < count; i++) {
-    const from = (block[i] >>> 0) * width;
-    if (from >= entries.length) return false;
-    for (let k = 0; k < width; k++) out[to++] = entries[from + k];
+
+  packed(view: DataView, start: number, bit: number, width: number, from: number, to: number): void {
+    const { entries, out } = this;
+    const size = entries.length | 0;
+    const mask = ~(-1 << width);
+    for (let i = from; i < to; i++, bit = (bit + width) | 0) {
+      const code = (view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & mask;
+      if (code >= size) throw notInDictionary();
+      out[i] = entries[code];
+    }
   }
-  return true;
 }
 
-function allBelow(codes: Int32Array, size: number): boolean {
-  for (let i = 0; i < codes.length; i++) if (codes[i] >>> 0 >= size) return false;
-  return true;
+class PairLookup implements RunSink {
+  constructor(
+    private readonly entries: Int32Array,
+    private readonly out: Int32Array,
+  ) {}
+
+  repeated(code: number, from: number, to: number): void {
+    const { entries, out } = this;
+    if (code < 0 || code >= entries.length >> 1) throw notInDictionary();
+    if (to - from >= 4 * LONG_RUN) return fillRows(entries, 2, code, out, from, to);
+    for (let i = 2 * from; i < 2 * to; i += 2) {
+      out[i] = entries[2 * code];
+      out[i + 1] = entries[2 * code + 1];
+    }
+  }
+
+  packed(view: DataView, start: number, bit: number, width: number, from: number, to: number): void {
+    const { entries, out } = this;
+    const size = entries.length | 0;
+    const mask = ~(-1 << width);
+    for (let i = 2 * from, end = 2 * to; i < end; i += 2, bit = (bit + width) | 0) {
+      const at = ((view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & mask) << 1;
+      if (at >= size) throw notInDictionary();
+      out[i] = entries[at];
+      out[i + 1] = entries[at + 1];
+    }
+  }
+}
+
+function lookupFor(entries: NumberArray, width: number, out: NumberArray): RunSink | undefined {
+  if (entries instanceof Float64Array) return new DoubleLookup(entries, out as Float64Array);
+  if (!(entries instanceof Int32Array) || width > 2) return undefined;
+  return new (width === 1 ? WordLookup : PairLookup)(entries, out as Int32Array);
+}
+
+function readCodes(runs: HybridDecoder, entries: number, count: number, memory: Allocator): Int32Array {
+  const codes = memory.array(Int32Array, count);
+  if (runs.read(codes) >= entries) throw notInDictionary();
+  return codes;
 }
 
 /** The next values of a dictionary page. Strings stay as codes; fixed-width values are looked up. */
@@ -68,18 +124,12 @@ export function readCoded(
   count: number,
   memory: Allocator,
 ): FixedVector | DictionaryVector {
-  if (entries.layout === 'bytes') {
-    const codes = memory.array(Int32Array, count);
-    runs.read(codes, 0, count);
-    if (!allBelow(codes, entries.length)) throw damaged('a value is not in its dictionary');
-    return dictionaryVector(null, codes, entries);
-  }
+  if (entries.layout === 'bytes')
+    return dictionaryVector(null, readCodes(runs, entries.length, count, memory), entries);
   const { array, width } = storageOf(entries.type)!;
   const values = memory.array(array, count * width);
-  for (let at = 0; at < count; at += block.length) {
-    const length = Math.min(block.length, count - at);
-    runs.read(block, 0, length);
-    if (!lookUp(entries.values, width, length, values, at)) throw damaged('a value is not in its dictionary');
-  }
+  const lookup = runs.width <= LOADED_BITS ? lookupFor(entries.values, width, values) : undefined;
+  if (lookup) runs.readInto(lookup, count);
+  else gatherFixed(entries.values, width, readCodes(runs, entries.length, count, memory), values, 0);
   return fixedVector(entries.type, count, null, values);
 }

@@ -61,7 +61,7 @@ function runLengthBooleans(input: Cursor): RawDecoder {
   const runs = new HybridDecoder(input.split(input.uint32()), 1);
   return (count, memory) => {
     const words = memory.array(Int32Array, count);
-    runs.read(words, 0, count);
+    runs.read(words);
     const out = memory.array(Uint8Array, count);
     for (let i = 0; i < count; i++) out[i] = words[i] & 1;
     return out;

@@ -31,6 +31,9 @@ export interface Footer extends FileSchema {
 
 const MAGIC_BYTES = 4;
 const TAIL_BYTES = 8;
+/** Until 1.2.9, parquet-mr left a dictionary page's header out of its chunk's size. */
+const UNDERSTATES_CHUNKS = /^parquet-mr($| version 1\.[012]\.)/;
+const DICTIONARY_HEADER_BYTES = 100;
 /** Footers as stored. Parsed, they take about ten times as much. */
 const CACHE_BYTES = 8 * 2 ** 20;
 
@@ -67,7 +70,7 @@ function readFooterBytes(path: string, size: number): Uint8Array {
   }
 }
 
-function parseChunk(column: Struct, leaf: Leaf, rows: number, dataEnd: number): Chunk {
+function parseChunk(column: Struct, leaf: Leaf, rows: number, dataEnd: number, padding: number): Chunk {
   if (textAt(column, 1)) throw unsupported('a column kept in another file');
   if (column[8] !== undefined) throw unsupported('encryption');
   const meta = structAt(column, 3);
@@ -82,27 +85,35 @@ function parseChunk(column: Struct, leaf: Leaf, rows: number, dataEnd: number): 
   const end = start + countAt(meta, 7, "a column's size");
   if (end > dataEnd) throw damaged(`column '${leaf.path}' lies outside the file`);
   const uncompressedBytes = countAt(meta, 6, "a column's size");
-  return { codec: countAt(meta, 4, "a column's codec"), start, end, values, uncompressedBytes };
+  return {
+    codec: countAt(meta, 4, "a column's codec"),
+    start,
+    end: Math.min(end + padding, dataEnd),
+    values,
+    uncompressedBytes,
+  };
 }
 
 function parseFooter(bytes: Uint8Array, dataEnd: number): Footer {
   const metadata = new ThriftReader(bytes).struct();
   const { members, leaves } = parseSchema(structsAt(metadata, 2));
   if (metadata[4] === undefined) throw damaged('its footer has no list of row groups');
+  const createdBy = textAt(metadata, 6) ?? '';
+  const padding = UNDERSTATES_CHUNKS.test(createdBy) ? DICTIONARY_HEADER_BYTES : 0;
   const groups: RowGroup[] = [];
   for (const group of structsAt(metadata, 4)) {
     const rows = countAt(group, 3, "a row group's size");
     if (rows === 0) continue;
     const columns = structsAt(group, 1);
     if (columns.length !== leaves.length) throw damaged("a row group's columns are not those of the schema");
-    const chunks = columns.map((column, index) => parseChunk(column, leaves[index], rows, dataEnd));
+    const chunks = columns.map((column, index) => parseChunk(column, leaves[index], rows, dataEnd, padding));
     groups.push({ rows, chunks, statistics: columns.map((column) => structAt(structAt(column, 3), 12)) });
   }
   // Some writers leave the file's own count at 0.
   const rows = groups.reduce((sum, group) => sum + group.rows, 0);
   const declared = countAt(metadata, 3, 'its row count');
   if (declared > rows) throw damaged(`its row groups hold ${rows} of its ${declared} rows`);
-  return { members, leaves, rows, groups, orders: structsAt(metadata, 7), createdBy: textAt(metadata, 6) ?? '' };
+  return { members, leaves, rows, groups, orders: structsAt(metadata, 7), createdBy };
 }
 
 function forget(path: string): void {

@@ -9,38 +9,56 @@ export function bitsAt(view: DataView, start: number, bit: number, width: number
   return width >= 32 ? word : word & ~(-1 << width);
 }
 
-/** Unpacks `out[from]` to `out[to]`, starting at a bit of the byte at `start`. */
-function unpack(
-  view: DataView,
-  start: number,
-  bit: number,
-  width: number,
-  out: Int32Array,
-  from: number,
-  to: number,
-): void {
-  const mask = ~(-1 << width);
-  let i = from;
-  // A load gives 25 bits wherever it starts, so narrow values come several at a time.
-  if (width <= 6) {
-    for (; i + 4 <= to; i += 4, bit = (bit + 4 * width) | 0) {
-      const word = view.getInt32(start + (bit >> 3), true) >> (bit & 7);
-      out[i] = word & mask;
-      out[i + 1] = (word >> width) & mask;
-      out[i + 2] = (word >> (2 * width)) & mask;
-      out[i + 3] = (word >> (3 * width)) & mask;
-    }
-  } else if (width <= 12) {
-    for (; i + 2 <= to; i += 2, bit = (bit + 2 * width) | 0) {
-      const word = view.getInt32(start + (bit >> 3), true) >> (bit & 7);
-      out[i] = word & mask;
-      out[i + 1] = (word >> width) & mask;
-    }
+/** Takes a decoder's runs, each for the positions `from` up to `to`. */
+export interface RunSink {
+  repeated(value: number, from: number, to: number): void;
+  /** The values start at a bit of the byte at `start`. */
+  packed(view: DataView, start: number, bit: number, width: number, from: number, to: number): void;
+}
+
+/** A load of 32 bits gives this many, wherever in a byte they start. */
+export const LOADED_BITS = 25;
+/** From this length, a native fill beats a loop. */
+export const LONG_RUN = 48;
+
+/** Puts values in an array, and notes the greatest. */
+class Unpacker implements RunSink {
+  /** A value that overflows 31 bits counts as the most that fits. */
+  greatest = 0;
+
+  constructor(private readonly out: Int32Array) {}
+
+  repeated(value: number, from: number, to: number): void {
+    const { out } = this;
+    if (to - from >= LONG_RUN) out.fill(value, from, to);
+    else for (let i = from; i < to; i++) out[i] = value;
+    this.greatest = Math.max(this.greatest, value < 0 ? 0x7fffffff : value);
   }
-  if (width <= 25) {
-    for (; i < to; i++, bit = (bit + width) | 0) out[i] = (view.getInt32(start + (bit >> 3), true) >> (bit & 7)) & mask;
-  } else {
-    for (; i < to; i++, bit += width) out[i] = bitsAt(view, start, bit, width);
+
+  packed(view: DataView, start: number, bit: number, width: number, from: number, to: number): void {
+    if (width > LOADED_BITS) {
+      for (let i = from; i < to; i++, bit += width) this.repeated(bitsAt(view, start, bit, width), i, i + 1);
+      return;
+    }
+    const { out } = this;
+    const mask = ~(-1 << width);
+    let { greatest } = this;
+    let i = from;
+    for (; 2 * width <= LOADED_BITS && i + 1 < to; i += 2, bit = (bit + 2 * width) | 0) {
+      const word = view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7);
+      const first = word & mask;
+      const second = (word >> width) & mask;
+      out[i] = first;
+      out[i + 1] = second;
+      if (first > greatest) greatest = first;
+      if (second > greatest) greatest = second;
+    }
+    for (; i < to; i++, bit = (bit + width) | 0) {
+      const value = (view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & mask;
+      out[i] = value;
+      if (value > greatest) greatest = value;
+    }
+    this.greatest = greatest;
   }
 }
 
@@ -55,26 +73,30 @@ export class HybridDecoder {
 
   constructor(
     private readonly input: Cursor,
-    private readonly width: number,
+    readonly width: number,
   ) {
     if (width > 32) throw damaged(`a page has values of ${width} bits`);
   }
 
-  read(out: Int32Array, from: number, to: number): void {
-    while (from < to) {
+  /** Fills `out`, and gives its greatest value. */
+  read(out: Int32Array): number {
+    const unpacker = new Unpacker(out);
+    this.readInto(unpacker, out.length);
+    return unpacker.greatest;
+  }
+
+  readInto(sink: RunSink, count: number): void {
+    for (let from = 0; from < count;) {
       if (this.left === 0) this.nextRun();
-      const end = Math.min(to, from + this.left);
+      const length = Math.min(count - from, this.left) | 0;
       if (this.packed) {
-        unpack(this.input.view, this.packedStart, this.packedBit, this.width, out, from, end);
-        const bits = this.packedBit + (end - from) * this.width;
+        sink.packed(this.input.view, this.packedStart, this.packedBit, this.width, from, from + length);
+        const bits = this.packedBit + length * this.width;
         this.packedStart += bits >>> 3;
         this.packedBit = bits & 7;
-      } else {
-        const value = this.repeatedValue;
-        for (let i = from; i < end; i++) out[i] = value;
-      }
-      this.left -= end - from;
-      from = end;
+      } else sink.repeated(this.repeatedValue, from, from + length);
+      this.left -= length;
+      from += length;
     }
   }
 

@@ -71,12 +71,13 @@ function concatValues(pieces: readonly Vector[], memory: Arena): Vector | undefi
   return builder.finish();
 }
 
+function invalidLevel(): Error {
+  return damaged('a page has an invalid level');
+}
+
 function countValues(definitions: Int32Array, most: number): number {
   let values = 0;
-  for (let i = 0; i < definitions.length; i++) {
-    if (definitions[i] > most) throw damaged('a page has an invalid level');
-    values += +(definitions[i] === most);
-  }
+  for (let i = 0; i < definitions.length; i++) values += +(definitions[i] === most);
   return values;
 }
 
@@ -131,7 +132,7 @@ export class LeafReader {
       let present = length;
       if (this.definitions) {
         const levels = memory.array(Int32Array, length);
-        this.definitions.read(levels, 0, length);
+        if (this.definitions.read(levels) > maxDefinition) throw invalidLevel();
         present = countValues(levels, maxDefinition);
         definitions.push(present === length ? length : levels);
       } else definitions.push(length);
@@ -159,15 +160,15 @@ export class LeafReader {
     }
     const { count, definitions, repetitions } = page;
     if (count > this.chunkLeft) throw damaged('a page has more values than its column');
+    if (repetitions) checkLimit(count, LIST_ELEMENTS);
     this.page = page;
     this.pageLeft = count;
     this.chunkLeft -= count;
     this.decoder = undefined;
     this.definitions = definitions?.startsWithOnly(this.leaf.maxDefinition, count) ? undefined : definitions;
     if (!repetitions) return;
-    checkLimit(count, LIST_ELEMENTS);
     this.repetitions = this.arena.grow(this.repetitions, count);
-    repetitions.read(this.repetitions, 0, count);
+    if (repetitions.read(this.repetitions.subarray(0, count)) > this.leaf.maxRepetition) throw invalidLevel();
   }
 
   private readDictionary({ count, encoding, values }: Page): void {

@@ -191,7 +191,8 @@ export class PageReader {
     const buffer = this.lend(valuesStart + bytes - levelBytes);
     const levels = buffer.subarray(0, levelBytes);
     this.load(levels, start);
-    const decompress = details?.[7] === false ? uncompressed : this.decompress;
+    // Arrow's C++ writer once marked compressed pages as not compressed.
+    const decompress = details?.[7] === false && storedBytes === bytes ? uncompressed : this.decompress;
     const body = this.readBody(
       header,
       decompress,

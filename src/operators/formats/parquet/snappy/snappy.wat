@@ -69,6 +69,21 @@
           (then (return (i32.const 0))))
         (local.set $from (i32.sub (local.get $out) (local.get $distance)))
         (local.set $next (i32.add (local.get $out) (local.get $length)))
+        ;; Columns of 8-byte numbers copy 4 to 8 bytes from the value before. A load that reached into the literal after
+        ;; those would have to wait for it to be stored, so they are loaded exactly.
+        (if (i32.and
+              (i32.eq (local.get $distance) (i32.const 8))
+              (i32.le_u (i32.sub (local.get $length) (i32.const 4)) (i32.const 4)))
+          (then
+            (local.set $length (i32.sub (local.get $length) (i32.const 4)))
+            (i64.store (local.get $out)
+              (i64.or
+                (i64.load32_u (local.get $from))
+                (i64.shl
+                  (i64.load32_u (i32.add (local.get $from) (local.get $length)))
+                  (i64.extend_i32_u (i32.shl (local.get $length) (i32.const 3))))))
+            (local.set $out (local.get $next))
+            (br $element)))
         (v128.store (local.get $out) (v128.load (local.get $from)))
         (if (i32.or (i32.gt_u (local.get $length) (i32.const 16)) (i32.gt_u (local.get $length) (local.get $distance)))
           (then

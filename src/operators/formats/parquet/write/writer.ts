@@ -15,9 +15,9 @@ import { shred } from './shred.js';
 
 const MAGIC = Buffer.from('PAR1');
 /** A row group ends early once it holds this much. */
-const GROUP_BYTES = 16 * 2 ** 20;
+const GROUP_BYTES = 32 * 2 ** 20;
 /** Rows taken before anything is known of their size. */
-const FIRST_ROWS = 64;
+const FIRST_ROWS = 16;
 
 /** The statistics of a whole column, from those of its chunks. */
 function combineStats({ type }: Field, chunks: readonly WrittenChunk[]): ColumnStats | undefined {
@@ -107,8 +107,7 @@ export class ParquetWriter implements FileWriter {
     try {
       return work();
     } catch (error) {
-      const fromDisk = (error as NodeJS.ErrnoException).syscall !== undefined;
-      throw failure('write', this.path, error, fromDisk ? undefined : this.column);
+      throw failure('write', this.path, error, this.column);
     }
   }
 
