@@ -159,7 +159,7 @@ describe('the writer', () => {
     const { path } = await write(schema, [[1]]);
     const before = readFileSync(path);
     await expect(parquet.createWriter(path, schema, {}, contextOf())).rejects.toThrow(
-      failure('IO_ERROR', `${path}.*exists`),
+      failure('IO_ERROR', `${path}.*EEXIST`),
     );
     expect(readFileSync(path)).toEqual(before);
   });

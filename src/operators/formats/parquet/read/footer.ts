@@ -31,14 +31,16 @@ export interface Footer extends FileSchema {
 
 const MAGIC_BYTES = 4;
 const TAIL_BYTES = 8;
+const SCHEMA_FIELD = 2;
 /** Until 1.2.9, parquet-mr left a dictionary page's header out of its chunk's size. */
 const UNDERSTATES_CHUNKS = /^parquet-mr($| version 1\.[012]\.)/;
 const DICTIONARY_HEADER_BYTES = 100;
 /** Footers as stored. Parsed, they take about ten times as much. */
-const CACHE_BYTES = 8 * 2 ** 20;
+const CACHE_BYTES = 4 * 2 ** 20;
 
 const cache = new Map<string, { version: string; bytes: number; footer: Footer }>();
 let cachedBytes = 0;
+let latest: { start: Buffer; schema: FileSchema } | undefined;
 
 export function readFully(descriptor: number, into: Uint8Array, position: number): void {
   for (let done = 0; done < into.length;) {
@@ -94,9 +96,20 @@ function parseChunk(column: Struct, leaf: Leaf, rows: number, dataEnd: number, p
   };
 }
 
+/** A footer starts with its schema. A table's files mostly have the same one, and then share one parsed copy. */
+function readSchema(reader: ThriftReader, bytes: Uint8Array): FileSchema {
+  if (latest?.start.equals(bytes.subarray(0, latest.start.length))) reader.at = latest.start.length;
+  else {
+    const schema = parseSchema(structsAt(reader.fields(0, SCHEMA_FIELD), SCHEMA_FIELD));
+    latest = { start: Buffer.from(bytes.subarray(0, reader.at)), schema };
+  }
+  return latest.schema;
+}
+
 function parseFooter(bytes: Uint8Array, dataEnd: number): Footer {
-  const metadata = new ThriftReader(bytes).struct();
-  const { members, leaves } = parseSchema(structsAt(metadata, 2));
+  const reader = new ThriftReader(bytes);
+  const { members, leaves } = readSchema(reader, bytes);
+  const metadata = reader.fields(SCHEMA_FIELD, undefined);
   if (metadata[4] === undefined) throw damaged('its footer has no list of row groups');
   const createdBy = textAt(metadata, 6) ?? '';
   const padding = UNDERSTATES_CHUNKS.test(createdBy) ? DICTIONARY_HEADER_BYTES : 0;

@@ -5,6 +5,7 @@ import type { Inspection } from '../../format.js';
 import { failure } from '../failure.js';
 import { footerOf } from './footer.js';
 import { mergeFields } from './merge-schemas.js';
+import type { Member } from './schema.js';
 import { decodedBytes, type ParquetSettings } from './split.js';
 
 /** Footers read for the size estimates, where the schema does not need them all. */
@@ -20,12 +21,14 @@ export async function inspectFiles(
   const stride = merging ? 1 : Math.ceil(files.length / SAMPLED_FILES);
   const inspected = [...files];
   let schema = given ?? [];
+  let merged: readonly Member[] | undefined;
   const seen = { fileBytes: 0, rows: 0, bytes: 0 };
   for (let index = 0; index < files.length; index += stride) {
     if (merging && index % FILES_BETWEEN_PAUSES === FILES_BETWEEN_PAUSES - 1) await setImmediate();
     const file = files[index];
     const { members, leaves, groups, rows } = footerOf(file.path);
-    if (merging || (index === 0 && !given)) {
+    if (merging ? members !== merged : index === 0 && !given) {
+      merged = members;
       try {
         schema = mergeFields(
           schema,

@@ -24,8 +24,15 @@ export class ThriftReader {
   constructor(private readonly bytes: Uint8Array) {}
 
   struct(depth = 0): Struct {
+    return this.fields(0, undefined, depth);
+  }
+
+  /** A part of a struct: the fields that follow the one with the id `after`, up to and including `last`. */
+  fields(after: number, last: number | undefined, depth = 0): Struct {
     const fields: (ThriftValue | undefined)[] = [undefined];
-    for (let id = 0, head = this.byte(); head !== 0; head = this.byte()) {
+    for (let id = after; id !== last;) {
+      const head = this.byte();
+      if (head === 0) break;
       id = head >> 4 ? id + (head >> 4) : this.signed();
       const type = head & 15;
       const value = type === 1 || type === 2 ? type === 1 : this.value(type, depth + 1);
