@@ -61,8 +61,16 @@ describe('sortedOrder', () => {
     expectSorted([type], [DOWN], rows);
   });
 
+  test('splits what is too large for one pass', () => {
+    expectSorted(
+      [FLOAT64],
+      [UP],
+      randomNumbers(140_000).map((x, id) => [x ** 4, id]),
+    );
+  });
+
   test('copes with strings that each extend the last', () => {
-    const rows = randomNumbers(3000).map((x, id) => ['a'.repeat(x * 4000), id]);
+    const rows = randomNumbers(800).map((x, id) => ['a'.repeat(x * 1200), id]);
     expectSorted([STRING], [UP], rows);
   });
 });

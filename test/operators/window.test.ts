@@ -154,6 +154,19 @@ describe('window', () => {
     await fc.assert(property, SEEDED);
   });
 
+  test('ranges over nulls, infinity and NaN as Spark 4.2 does', async () => {
+    const columns = columnsOf('int32', 'float64');
+    const rows = [null, null, 1, 2, 4, Infinity, NaN, NaN].map((key) => [0, key]);
+    const counts = async (direction, start, end) => {
+      const plan = windowPlan(columns, { direction }, [['count', [], { unit: 'range', start, end }]]);
+      return (await runOperator(window, plan, rows.toSorted(rowOrder([direction], 1)))).flat();
+    };
+    expect(await counts(UP, -1, 1)).toEqual([2, 2, 2, 2, 1, 1, 2, 2]);
+    expect(await counts(UP, null, -1)).toEqual([2, 2, 2, 3, 4, 6, 8, 8]);
+    expect(await counts(UP, 1, null)).toEqual([8, 8, 5, 4, 3, 3, 2, 2]);
+    expect(await counts(DOWN, 1, 3)).toEqual([2, 2, 1, 2, 1, 0, 2, 2]);
+  });
+
   test('takes a fraction of a decimal as it is written', async () => {
     const columns = columnsOf('int32', 'decimal(5,2)');
     const rows = [0, 7, 29, 30, 36].map((digits) => [0, digits]);
@@ -169,8 +182,9 @@ describe('window', () => {
     const values = () => fc.oneof(finite, finite, finite, fc.constantFrom(null, NaN, Infinity, -Infinity, 1e100));
     const total = (numbers) => numbers.reduce((sum, x) => sum + x, 0);
     const variance = (numbers) => {
-      const gaps = numbers.flatMap((a) => numbers.map((b) => (a - b) ** 2));
-      return numbers.length < 2 ? null : total(gaps) / (2 * numbers.length * (numbers.length - 1));
+      const gaps = numbers.map((x) => x - numbers[0]);
+      const mean = total(gaps) / gaps.length;
+      return gaps.length < 2 ? null : total(gaps.map((gap) => (gap - mean) ** 2)) / (gaps.length - 1);
     };
     const close = (a, b) =>
       Object.is(a, b) || (a !== null && Number.isFinite(b) && Math.abs(a - b) <= 1e-9 * (1 + Math.abs(b)));

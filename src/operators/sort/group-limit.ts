@@ -65,7 +65,7 @@ export async function* groupLimit(plan: GroupLimitExec, input: Batches, context:
     if (held.length > 0) yield* flush();
   } finally {
     shortlist.clear();
-    table?.reset();
+    table?.release();
     memory.reset();
   }
 }

@@ -41,7 +41,7 @@ export class KeyedInput {
   }
 
   private async *withComputed(input: Batches, context: TaskContext): Batches {
-    const project = createProjection([...this.computed], [...this.source], context);
+    const project = createProjection(this.computed, this.source, context);
     const memory = context.arena();
     try {
       for await (const batch of input) {

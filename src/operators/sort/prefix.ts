@@ -1,5 +1,6 @@
-import { isFloat, type DataType } from '../../planner/types.js';
-import { isValid, storageOf, type Batch, type BytesVector, type FixedVector, type Vector } from '../vectors/vector.js';
+import { isFloat, isWide, type DataType } from '../../planner/types.js';
+import type { NumberArray } from '../memory/allocator.js';
+import { isValid, storageOf, type Batch, type BytesVector, type Vector } from '../vectors/vector.js';
 import type { Direction } from './compare.js';
 
 /*
@@ -13,27 +14,38 @@ const NO_STEM = new Uint8Array(0);
 
 type Rows = Pick<Batch, 'length' | 'selection'>;
 
-function fixedPrefixes(
-  { type, values }: FixedVector,
-  { length, selection }: Rows,
-  sign: number,
-  out: Float64Array,
-): void {
-  const width = storageOf(type)!.width;
-  if (width === 1) {
-    for (let i = 0; i < length; i++) {
-      const value = values[selection === null ? i : selection[i]];
-      out[i] = sign * (value === value ? value : Infinity);
-    }
-    return;
-  }
+// A loop for each kind of array, since one that has seen them all is several times slower.
+
+function floatPrefixes(values: NumberArray, { length, selection }: Rows, sign: number, out: Float64Array): void {
+  if (selection === null) for (let i = 0; i < length; i++) out[i] = sign * values[i];
+  else for (let i = 0; i < length; i++) out[i] = sign * values[selection[i]];
+  for (let i = 0; i < length; i++) if (out[i] !== out[i]) out[i] = sign * Infinity;
+}
+
+function integerPrefixes(values: NumberArray, { length, selection }: Rows, sign: number, out: Float64Array): void {
+  for (let i = 0; i < length; i++) out[i] = sign * values[selection === null ? i : selection[i]];
+}
+
+function int64Prefixes(words: NumberArray, { length, selection }: Rows, sign: number, out: Float64Array): void {
   for (let i = 0; i < length; i++) {
-    const at = (selection === null ? i : selection[i]) * width;
-    const high = values[at + 1];
-    const fits = width === 2 || (values[at + 2] === high >> 31 && values[at + 3] === high >> 31);
-    if (fits) out[i] = sign * (high * WORD + (values[at] >>> 0));
-    else out[i] = sign * (values[at + 3] * WORD + (values[at + 2] >>> 0) + 0.5) * WORD * WORD;
+    const at = 2 * (selection === null ? i : selection[i]);
+    out[i] = sign * (words[at + 1] * WORD + (words[at] >>> 0));
   }
+}
+
+function decimalPrefixes(words: NumberArray, { length, selection }: Rows, sign: number, out: Float64Array): void {
+  for (let i = 0; i < length; i++) {
+    const at = 4 * (selection === null ? i : selection[i]);
+    const high = words[at + 1];
+    const fitsInt64 = words[at + 2] === high >> 31 && words[at + 3] === high >> 31;
+    if (fitsInt64) out[i] = sign * (high * WORD + (words[at] >>> 0));
+    else out[i] = sign * (words[at + 3] * WORD + (words[at + 2] >>> 0) + 0.5) * WORD * WORD;
+  }
+}
+
+function fixedLoop(type: DataType): typeof floatPrefixes {
+  if (isFloat(type)) return floatPrefixes;
+  return type.kind === 'decimal' ? decimalPrefixes : isWide(type) ? int64Prefixes : integerPrefixes;
 }
 
 function bytesPrefix({ offsets, bytes }: BytesVector, entry: number, stem: Uint8Array): number {
@@ -42,6 +54,10 @@ function bytesPrefix({ offsets, bytes }: BytesVector, entry: number, stem: Uint8
   for (let i = 0; i < stem.length; i++, at++) {
     if (at === end || bytes[at] < stem[i]) return -1;
     if (bytes[at] > stem[i]) return 256 ** PREFIX_BYTES;
+  }
+  if (at + PREFIX_BYTES <= end) {
+    const high = (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
+    return high * 2 ** 24 + ((bytes[at + 3] << 16) | (bytes[at + 4] << 8) | bytes[at + 5]);
   }
   let prefix = 0;
   for (let i = 0; i < PREFIX_BYTES; i++, at++) prefix = prefix * 256 + (at < end ? bytes[at] : 0);
@@ -63,7 +79,7 @@ export function writePrefixes(
   const { validity } = key;
   const sign = descending ? -1 : 1;
   const source = key.layout === 'dictionary' ? key.entries : key;
-  if (source.layout === 'fixed') fixedPrefixes(source, rows, sign, out);
+  if (source.layout === 'fixed') fixedLoop(source.type)(source.values, rows, sign, out);
   else if (source.layout === 'bytes') {
     const codes = key.layout === 'dictionary' ? key.codes : null;
     for (let i = 0; i < length; i++) {

@@ -7,11 +7,12 @@ export interface SortBuffers {
 }
 
 const INSERTION_ROWS = 20;
-const MOST_BITS = 11;
-const BUCKETS = 2 ** MOST_BITS;
-/** A pass over more than INSERTION_ROWS rows settles at least 5 of the 32 bits. */
-const MOST_LEVELS = 8;
-const bucketEnds = new Int32Array(BUCKETS * MOST_LEVELS);
+/** Up to here a range fits the cache, and one pass with a bucket for each row all but sorts it. */
+const CACHED_BITS = 17;
+/** A larger range is written to few enough places at once for those to stay in the cache. */
+const UNCACHED_BITS = 10;
+/** Nested passes stack their tables here. Together they take 32 bits at most. */
+const bucketEnds = new Int32Array(2 ** (CACHED_BITS + 1));
 
 /** An insertion sort into `words` and `rows`, which the sources may also be. */
 function insertAll(
@@ -45,7 +46,7 @@ function scatter(
   tableEnd: number,
 ): number {
   const ends = bucketEnds;
-  for (let bucket = table; bucket < tableEnd; bucket++) ends[bucket] = 0;
+  ends.fill(0, table, tableEnd);
   for (let i = start; i < end; i++) ends[table + ((words[i] - least) >>> shift)]++;
   let largest = 0;
   for (let bucket = table, position = start; bucket < tableEnd; bucket++) {
@@ -63,11 +64,23 @@ function scatter(
   return largest;
 }
 
+function copyBack({ words, rows, spareWords, spareRows }: SortBuffers, start: number, end: number): void {
+  if (end - start > 256) {
+    words.set(spareWords.subarray(start, end), start);
+    rows.set(spareRows.subarray(start, end), start);
+    return;
+  }
+  for (let i = start; i < end; i++) {
+    words[i] = spareWords[i];
+    rows[i] = spareRows[i];
+  }
+}
+
 /**
  * Sorts a range by its signed words, stably. Each pass takes the highest bits in which the range differs, so narrow
- * keys take one pass, and after the first a bucket fits the cache.
+ * keys take one pass.
  */
-export function sortByWords(buffers: SortBuffers, start: number, end: number, level = 0): void {
+export function sortByWords(buffers: SortBuffers, start: number, end: number, table = 0): void {
   const { words, rows, spareWords, spareRows } = buffers;
   if (end - start <= INSERTION_ROWS) return insertAll(words, rows, buffers, start, end);
 
@@ -82,22 +95,21 @@ export function sortByWords(buffers: SortBuffers, start: number, end: number, le
     if (word > greatest) greatest = word;
   }
 
-  const bits = Math.min(MOST_BITS, 32 - Math.clz32(end - start));
-  const shift = Math.max(0, 32 - Math.clz32(greatest - least) - bits);
-  const table = level * BUCKETS;
+  const sizeBits = 32 - Math.clz32(end - start);
+  const shift = Math.max(0, 32 - Math.clz32(greatest - least) - (sizeBits <= CACHED_BITS ? sizeBits : UNCACHED_BITS));
   const tableEnd = table + ((greatest - least) >>> shift) + 1;
   const largest = scatter(buffers, start, end, least, shift, table, tableEnd);
-  if (shift === 0 || largest <= INSERTION_ROWS) return insertAll(spareWords, spareRows, buffers, start, end);
-  for (let bucket = table, from = start; bucket < tableEnd; bucket++) {
+  if (shift === 0) return copyBack(buffers, start, end);
+  let done = start;
+  for (let bucket = table, from = start; largest > INSERTION_ROWS && bucket < tableEnd; bucket++) {
     const to = bucketEnds[bucket];
-    if (to - from <= INSERTION_ROWS) insertAll(spareWords, spareRows, buffers, from, to);
-    else {
-      for (let i = from; i < to; i++) {
-        words[i] = spareWords[i];
-        rows[i] = spareRows[i];
-      }
-      sortByWords(buffers, from, to, level + 1);
+    if (to - from > INSERTION_ROWS) {
+      insertAll(spareWords, spareRows, buffers, done, from);
+      copyBack(buffers, from, to);
+      sortByWords(buffers, from, to, tableEnd);
+      done = to;
     }
     from = to;
   }
+  insertAll(spareWords, spareRows, buffers, done, end);
 }

@@ -9,7 +9,7 @@ import { rowComparator } from './compare.js';
 import { HeldRows } from './held-rows.js';
 import { KeyedInput, columnsAt, narrowBatch, type Ordering } from './keyed-input.js';
 import { sortedOrder } from './order.js';
-import { exactPrefixLimit, writePrefixes } from './prefix.js';
+import { commonStem, exactPrefixLimit, writePrefixes } from './prefix.js';
 import { sortBatches } from './sort.js';
 
 /** Past this, a threshold comes too late to save the copies that it costs. */
@@ -44,40 +44,47 @@ function select(values: Float64Array, position: number): number {
   return values[position];
 }
 
-/** Those of a batch's rows that may be among the first `count` of all. */
-function contenders(
-  batch: Batch,
-  ordering: Ordering,
-  count: number,
-  threshold: Threshold | null,
-  memory: Arena,
-): Batch {
-  const { length, selection, columns } = batch;
-  const keys = columnsAt(batch, ordering.keys);
-  const prefixes = memory.array(Float64Array, length);
-  writePrefixes(keys[0], ordering.directions[0], batch, prefixes);
-  const limit = threshold?.prefix ?? Infinity;
-  const tiesLose = Math.abs(limit) < exactPrefixLimit(keys.map((key) => key.type));
-  const compare = threshold && rowComparator(keys, threshold.keys, ordering.directions);
-  const rows = memory.array(Int32Array, length);
+/** Fills `rows` with those whose prefix is below the limit, and those at it that `winsTie` lets by. Gives their number. */
+function rowsWithin(
+  { length, selection }: Batch,
+  prefixes: Float64Array,
+  limit: number,
+  winsTie: ((row: number) => boolean) | null,
+  rows: Int32Array,
+): number {
   let kept = 0;
   for (let i = 0; i < length; i++) {
-    const prefix = prefixes[i];
-    if (prefix > limit) continue;
+    if (prefixes[i] > limit) continue;
     const row = selection === null ? i : selection[i];
-    if (prefix === limit && (tiesLose || (compare !== null && compare(row, 0) >= 0))) continue;
-    prefixes[kept] = prefix;
-    rows[kept++] = row;
+    if (prefixes[i] < limit || (winsTie !== null && winsTie(row))) rows[kept++] = row;
   }
-  if (kept <= 4 * count) return { length: kept, columns, selection: rows.subarray(0, kept) };
+  return kept;
+}
 
-  // Where the input runs against the order, every row beats the threshold. The batch's own best rows still rule most out.
-  const scratch = memory.array(Float64Array, kept);
-  scratch.set(prefixes.subarray(0, kept));
-  const ownLimit = select(scratch, count - 1);
-  let best = 0;
-  for (let i = 0; i < kept; i++) if (prefixes[i] <= ownLimit) rows[best++] = rows[i];
-  return { length: best, columns, selection: rows.subarray(0, best) };
+/** The rows of a batch that come before the threshold. */
+function beating(threshold: Threshold, batch: Batch, ordering: Ordering, memory: Arena): Batch {
+  const keys = columnsAt(batch, ordering.keys);
+  const prefixes = memory.array(Float64Array, batch.length);
+  // One comparison with a string costs less than its prefix does.
+  if (keys[0].layout === 'fixed') writePrefixes(keys[0], ordering.directions[0], batch, prefixes);
+  else prefixes.fill(threshold.prefix);
+  const compare = rowComparator(keys, threshold.keys, ordering.directions);
+  const tiesLose = Math.abs(threshold.prefix) < exactPrefixLimit(keys.map((key) => key.type));
+  const rows = memory.array(Int32Array, batch.length);
+  const length = rowsWithin(batch, prefixes, threshold.prefix, tiesLose ? null : (row) => compare(row, 0) < 0, rows);
+  return { length, columns: batch.columns, selection: rows.subarray(0, length) };
+}
+
+/** Drops rows that `count` others in the batch beat. Where the input runs against the order, the threshold drops none. */
+function ownBest(batch: Batch, ordering: Ordering, count: number, memory: Arena): Batch {
+  const key = batch.columns[ordering.keys[0]];
+  const prefixes = memory.array(Float64Array, batch.length);
+  writePrefixes(key, ordering.directions[0], batch, prefixes, commonStem(key, batch));
+  const scratch = memory.array(Float64Array, batch.length);
+  scratch.set(prefixes);
+  const rows = memory.array(Int32Array, batch.length);
+  const length = rowsWithin(batch, prefixes, select(scratch, count - 1), () => true, rows);
+  return { length, columns: batch.columns, selection: rows.subarray(0, length) };
 }
 
 function keepFirst(held: HeldRows, { keys, directions }: Ordering, count: number): Threshold {
@@ -96,10 +103,10 @@ async function* shortlist(input: Batches, ordering: Ordering, count: number, con
   try {
     for await (const batch of input) {
       memory.reset();
-      const kept = contenders(batch, ordering, count, threshold, memory);
+      const kept: Batch = threshold ? beating(threshold, batch, ordering, memory) : batch;
       if (kept.length === 0) continue;
-      held.append(kept);
-      if (held.length >= 2 * count) threshold = keepFirst(held, ordering, count);
+      held.append(kept.length > 4 * count ? ownBest(kept, ordering, count, memory) : kept);
+      if (held.length >= (threshold ? 2 * count : count)) threshold = keepFirst(held, ordering, count);
       if (context.mustSpill(held.arena.bytes)) {
         yield held.view();
         held.clear();

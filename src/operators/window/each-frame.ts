@@ -26,7 +26,7 @@ function aggregateFrames(
   const source = columnsAt(batch, positions);
   const results = new VectorBuilder(item.column.type, memory);
   const resultOfRow = memory.array(Int32Array, to - from);
-  const accumulators = new Accumulators([item], [...columns], context);
+  const accumulators = new Accumulators([item], columns, context);
   const scratch = context.arena();
   const isNewFrame = (row: number): boolean =>
     row === from || starts[row] !== starts[row - 1] || ends[row] !== ends[row - 1];

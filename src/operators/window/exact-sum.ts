@@ -1,10 +1,8 @@
-import { addExact, divideExact, fitsPrecision, formatDecimal, rescale } from '../../planner/decimal.js';
-import { PlanframeError } from '../../planner/errors.js';
-import { formatExpr } from '../../planner/explain/expression-text.js';
+import { addExact, divideExact, rescale } from '../../planner/decimal.js';
 import type { AggregateCall } from '../../planner/expression.js';
-import { fitsBits } from '../../planner/integers.js';
-import { formatType } from '../../planner/types.js';
+import { scaleOf } from '../../planner/functions/conversion.js';
 import type { Exact } from '../../planner/values.js';
+import { inResultType } from '../aggregate/sums.js';
 import type { Arena } from '../memory/arena.js';
 import { readDecimal, readInt64 } from '../vectors/exact.js';
 import { isValid, type FixedVector, type Vector } from '../vectors/vector.js';
@@ -15,16 +13,13 @@ import { withRoom, type Fold } from './sliding.js';
 export class ExactSum implements Fold {
   private counts: Float64Array = new Float64Array(0);
   private readonly sums: Exact[] = [];
-  private readonly scale: number;
   private readonly isDecimal: boolean;
   private arg!: FixedVector;
   private out!: ColumnWriter;
   private length = 0;
 
   constructor(private readonly call: AggregateCall) {
-    const { type } = call.args[0];
-    this.isDecimal = type.kind === 'decimal';
-    this.scale = type.kind === 'decimal' ? type.scale : 0;
+    this.isDecimal = call.args[0].type.kind === 'decimal';
   }
 
   begin([arg]: readonly Vector[], count: number, memory: Arena): void {
@@ -59,23 +54,16 @@ export class ExactSum implements Fold {
     const count = this.counts[slot];
     if (count === 0) return this.out.writeNull(index);
     const sum = this.sums[slot];
-    const { name, type } = this.call;
-    if (type.kind === 'decimal') {
-      const result = name === 'sum' ? sum : divideExact(rescale(sum, this.scale, type.scale), count);
-      if (!fitsPrecision(result, type.precision)) this.overflow(formatDecimal(result, type.scale));
-      this.out.write(index, result);
-    } else if (name === 'sum') {
-      if (!fitsBits(sum, 64)) this.overflow(String(sum));
-      this.out.write(index, sum);
-    } else this.out.values[index] = Number(sum) / count;
+    const { call, out } = this;
+    if (call.name === 'sum') out.write(index, inResultType(call, sum));
+    else if (call.type.kind !== 'decimal') out.values[index] = Number(sum) / count;
+    else {
+      const mean = divideExact(rescale(sum, scaleOf(call.args[0].type), call.type.scale), count);
+      out.write(index, inResultType(call, mean));
+    }
   }
 
   finish(): Vector {
     return this.out.finish(this.length);
-  }
-
-  private overflow(result: string): never {
-    const message = `${formatExpr(this.call)} failed: ${result} does not fit ${formatType(this.call.type)}.`;
-    throw new PlanframeError('ARITHMETIC_OVERFLOW', message);
   }
 }

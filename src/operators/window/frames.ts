@@ -1,5 +1,6 @@
 import { addExact, negateExact, rescale } from '../../planner/decimal.js';
 import type { Frame } from '../../planner/expression.js';
+import { scaleOf } from '../../planner/functions/conversion.js';
 import { isFloat, type DataType } from '../../planner/types.js';
 import { compareValues, toExact, type Exact } from '../../planner/values.js';
 import type { Direction } from '../sort/compare.js';
@@ -40,9 +41,8 @@ function rowEdges(partitions: Int32Array, offset: number, edges: Int32Array): vo
 function wholeOffset(offset: number, type: DataType, side: Side): Exact {
   const [digits, exponent] = offset.toExponential().split('e');
   const [whole, fraction = ''] = digits.split('.');
-  const scale = type.kind === 'decimal' ? type.scale : 0;
   const units = toExact(BigInt(whole + fraction));
-  return rescale(units, fraction.length - Number(exponent), scale, side === 0 ? 'ceiling' : 'floor');
+  return rescale(units, fraction.length - Number(exponent), scaleOf(type), side === 0 ? 'ceiling' : 'floor');
 }
 
 /** Gives the order value that lies `offset` further along. */

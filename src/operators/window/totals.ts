@@ -83,7 +83,7 @@ class OpenPartition {
 
 /** Adds a column for each of the totals. Partitions that lie within one batch are not copied. */
 export async function* withTotals(totals: Totals, input: Batches, context: TaskContext): Batches {
-  const accumulators = new Accumulators([...totals.items], [...totals.columns], context);
+  const accumulators = new Accumulators(totals.items, totals.columns, context);
   const open = new OpenPartition(totals, accumulators, context);
   const memory = context.arena();
   try {
