@@ -1,5 +1,5 @@
 import type { Table } from 'apache-arrow';
-import { FLAG, oneOf, type OptionRule } from '../../operators/formats/text/options.js';
+import { FLAG, oneOf } from '../../operators/formats/text/options.js';
 import { readValue } from '../../operators/vectors/values.js';
 import type { Batch } from '../../operators/vectors/vector.js';
 import { rowCount } from '../../planner/analyzer/aggregation.js';
@@ -10,7 +10,7 @@ import type { ActionOptions } from '../backend.js';
 import { toArrowTable } from '../convert/arrow.js';
 import { rowsFromBatch } from '../convert/rows.js';
 import { showText } from '../convert/show.js';
-import { badArgument, checkOptions } from './checks.js';
+import { badArgument, checkOptions, wholeWithin } from './checks.js';
 import { ACTION_RULES, type Context } from './context.js';
 import { checkRowsFit } from './result-size.js';
 
@@ -27,10 +27,7 @@ export interface ShowOptions extends ActionOptions {
 }
 
 const COLLECT_RULES = { ...ACTION_RULES, bigint: FLAG };
-const WHOLE: OptionRule = {
-  expected: 'a whole number from 0',
-  accepts: (value) => Number.isSafeInteger(value) && (value as number) >= 0,
-};
+const WHOLE = wholeWithin(0);
 const SHOW_RULES = {
   ...ACTION_RULES,
   rows: WHOLE,

@@ -14,9 +14,17 @@ export function checkText(owner: string, expected: string, given: unknown): stri
   return given;
 }
 
+export function wholeWithin(least: number, most = Infinity): OptionRule {
+  return {
+    expected: `a whole number from ${least}${most === Infinity ? '' : ` to ${most}`}`,
+    accepts: (value) => Number.isSafeInteger(value) && (value as number) >= least && (value as number) <= most,
+  };
+}
+
 export function checkWhole(owner: string, given: unknown, least: number): number {
-  if (Number.isSafeInteger(given) && (given as number) >= least) return given as number;
-  throw badArgument(owner, `a whole number from ${least}`, given);
+  const rule = wholeWithin(least);
+  if (!rule.accepts(given)) throw badArgument(owner, rule.expected, given);
+  return given as number;
 }
 
 export function checkObject<T>(owner: string, expected: string, given: T): T & Record<string, unknown> {

@@ -23,7 +23,14 @@ export interface OptimizeOptions extends ActionOptions {
   readonly where?: Column;
   /** Clusters rows by these columns, so that filters on any of them skip more files. */
   readonly zorderBy?: string | readonly string[];
+  /** About how large the new files are, in bytes. Default 64 MiB. */
+  readonly targetFileSize?: number;
 }
+
+const BYTES = {
+  expected: 'a positive number of bytes',
+  accepts: (value: unknown) => typeof value === 'number' && value >= 1,
+};
 
 function conditionOver(table: Relation, condition: Column | undefined, owner: string): Expr | null {
   if (condition === undefined) return null;
@@ -91,11 +98,11 @@ export class DeltaTable {
 
   /** Compacts small files into large ones. The rows stay the same. */
   async optimize(options: OptimizeOptions = {}): Promise<ChangeResult> {
-    const rules = { ...ACTION_RULES, where: CONDITION, zorderBy: NAMES };
-    const { where, zorderBy = [], ...others } = checkOptions('optimize', options, rules);
+    const rules = { ...ACTION_RULES, where: CONDITION, zorderBy: NAMES, targetFileSize: BYTES };
+    const { where, zorderBy = [], targetFileSize, ...others } = checkOptions('optimize', options, rules);
     return this.change('optimize', others, null, (scan, table, action) => {
       const columns = [zorderBy].flat().map((name) => positionOf(scan.output, name, 'the table'));
-      return this.table.optimize(scan, conditionOver(table, where, 'optimize'), columns, action);
+      return this.table.optimize(scan, conditionOver(table, where, 'optimize'), columns, action, targetFileSize);
     });
   }
 

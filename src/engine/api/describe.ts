@@ -32,6 +32,7 @@ export function describe(input: Relation, names: readonly string[]): Relation {
     });
     return struct(lit(label).as('label'), ...cells);
   });
+  // The count keeps it an aggregation where there is no column to describe.
   const summary = aggregate(input, [], [count().syntax, explode(array(...rows)).as('row').syntax]);
   const columns = [col('row.label').as('summary'), ...chosen.map(({ name }, at) => col(`row.c${at}`).as(name))];
   return select(

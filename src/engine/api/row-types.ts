@@ -37,7 +37,7 @@ export type ColumnsIn<R> = readonly (ColumnIn<R> | readonly ColumnIn<R>[])[];
 
 type LastPart<Name> = Name extends `${string}.${infer Rest}` ? LastPart<Rest> : Name;
 
-type NameOf<C> = C extends string ? C : C extends Column<infer _T, infer Name, infer _Reads> ? Name : string;
+type NameOf<C> = C extends string ? C : C extends Column<unknown, infer Name, string> ? Name : string;
 
 /** One selected column as a row. A name that only the run will tell leaves the row open. */
 type Entry<R, C, Name = NameOf<C>> = Name extends '*'

@@ -5,7 +5,7 @@ import { RULE_NAMES } from '../../planner/plan-query.js';
 import type { Settings } from '../../planner/settings.js';
 import { suggest } from '../../planner/suggest.js';
 import { findZone } from '../../planner/time/zone.js';
-import { checkObject, checkOptions, TEXT } from './checks.js';
+import { checkObject, checkOptions, TEXT, wholeWithin } from './checks.js';
 
 /** A number of bytes, or text such as `'512MiB'` or `'2g'`. Every unit is a power of 1024, as in Spark. */
 export type ByteSize = number | string;
@@ -39,14 +39,16 @@ export interface SessionOptions extends PlannerOptions {
   /** A Spark Connect server to run on, as `sc://host:15002`. */
   readonly remote?: string;
   /** @internal For tests. */
-  readonly tuning?: { readonly batchRows?: number; readonly hashMask?: number; readonly inlineBytes?: number };
+  readonly tuning?: EngineOptions['tuning'];
 }
 
 /** What a back end is made from. */
-export interface EngineOptions extends Pick<SessionOptions, 'remote' | 'tuning'> {
+export interface EngineOptions {
   readonly workers: number;
   readonly memoryLimit: number;
   readonly warehouse: string;
+  readonly remote?: string;
+  readonly tuning?: { readonly batchRows?: number; readonly hashMask?: number; readonly inlineBytes?: number };
 }
 
 const MIB = 2 ** 20;
@@ -65,14 +67,7 @@ function sizeFrom(least: number, more = ''): OptionRule {
   return { expected: `a number of bytes or a size such as '64MiB'${more}`, accepts: (size) => bytesOf(size) >= least };
 }
 
-function wholeWithin(least: number, most: number): OptionRule {
-  return {
-    expected: `a whole number from ${least} to ${most}`,
-    accepts: (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
-  };
-}
-
-const NAMES: OptionRule = {
+const RULE_LIST: OptionRule = {
   expected: "an array of rules' names",
   accepts: (value) => Array.isArray(value) && value.every(TEXT.accepts),
 };
@@ -83,7 +78,7 @@ const PLANNER_RULES: OptionRules<PlannerOptions> = {
   adaptive: FLAG,
   skewThreshold: sizeFrom(0),
   preferSortMergeJoin: FLAG,
-  disabledRules: NAMES,
+  disabledRules: RULE_LIST,
   timeZone: {
     expected: "a time zone such as 'UTC' or 'America/New_York'",
     accepts: (name) => typeof name === 'string' && findZone(name) !== undefined,
@@ -101,7 +96,7 @@ const RULES = { ...PLANNER_RULES, ...ENGINE_RULES };
 
 function parseVariable(text: string, rule: OptionRule): unknown {
   if (rule === FLAG) return /^(true|1|on)$/i.test(text) || (/^(false|0|off)$/i.test(text) ? false : text);
-  if (rule === NAMES) return text.split(/[\s,]+/).filter((name) => name !== '');
+  if (rule === RULE_LIST) return text.split(/[\s,]+/).filter((name) => name !== '');
   return rule.accepts(text) ? text : Number(text);
 }
 

@@ -25,18 +25,12 @@ export type ColumnOrValue = Column | PlainValue;
 // A Column is written before it meets a DataFrame, so its value type may hold these, which `Resolved` fills in.
 
 /** The type of the column called `Name`. */
-export interface TypeOfColumn<Name> {
-  readonly typeOfColumn: Name;
-}
+export type TypeOfColumn<Name> = { readonly typeOfColumn: Name };
 
 /** The result of arithmetic on `T`: a number, or where an operand is a decimal perhaps its exact string. */
-export interface ArithmeticOn<T> {
-  readonly arithmeticOn: T;
-}
+export type ArithmeticOn<T> = { readonly arithmeticOn: T };
 
-export interface ElementOf<T> {
-  readonly elementOf: T;
-}
+export type ElementOf<T> = { readonly elementOf: T };
 
 /** The type of a column, of `alias.column` or of `struct.field`; `Missing` where there is none. */
 export type Lookup<R, Name, Missing = unknown> = Name extends keyof R
@@ -68,13 +62,13 @@ export type Arithmetic<T> = ArithmeticOn<Operands<T>> | null;
 type Widened<V> = V extends string ? string : V extends number | bigint ? number : V extends boolean ? boolean : V;
 
 /** The value type of a `ColumnOrValue`. */
-export type TypeOfValue<V> = V extends Column<infer T, infer _Name, infer _Reads> ? T : Widened<V>;
+export type TypeOfValue<V> = V extends Column<infer T, string, string> ? T : Widened<V>;
 
 /** The value type of a `ColumnOrName`. */
 export type TypeOfInput<C> = C extends string ? TypeOfColumn<C> : TypeOfValue<C>;
 
 /** The names of the columns that a `ColumnOrValue` reads. */
-export type ReadByValue<V> = V extends Column<infer _T, infer _Name, infer Reads> ? Reads : never;
+export type ReadByValue<V> = V extends Column<unknown, string, infer Reads> ? Reads : never;
 
 /** The names of the columns that a `ColumnOrName`, or a list of them, reads. */
 export type ReadBy<C> = C extends string

@@ -81,7 +81,8 @@ export class DataFrameWriter {
     const table = checkText('saveAsTable', "a table's name", name);
     const result = await context.backend.catalog.save(table, relation.plan, spec, run.action);
     const saved = await context.backend.catalog.find(table, context.action('saveAsTable'));
-    run.finish(result.rows, { path: saved?.path ?? table, mode: spec.mode, files: result.files, bytes: result.bytes });
+    const mode = spec.replaceWhere ? 'replaceWhere' : spec.mode;
+    run.finish(result.rows, { path: saved?.path ?? table, mode, files: result.files, bytes: result.bytes });
     return result;
   }
 
@@ -98,7 +99,8 @@ export class DataFrameWriter {
     }
     const run = context.start('write', relation.plan, options);
     const result = await context.backend.write(relation.plan, spec, run.action);
-    run.finish(result.rows, { path: spec.path, mode: spec.mode, files: result.files, bytes: result.bytes });
+    const mode = spec.replaceWhere ? 'replaceWhere' : spec.mode;
+    run.finish(result.rows, { path: spec.path, mode, files: result.files, bytes: result.bytes });
     return result;
   }
 

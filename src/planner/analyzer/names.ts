@@ -9,7 +9,9 @@ export function sameName(a: string, b: string): boolean {
 /** The columns of exactly this name, or else those that match it in any letter case. */
 export function columnsNamed(columns: readonly Attribute[], name: string): Attribute[] {
   const exact = columns.filter((column) => column.name === name);
-  return exact.length > 0 ? exact : columns.filter((column) => sameName(column.name, name));
+  if (exact.length > 0) return exact;
+  const lower = name.toLowerCase();
+  return columns.filter((column) => column.name.toLowerCase() === lower);
 }
 
 /** Splits `a.b` at its dots, except inside backticks. */

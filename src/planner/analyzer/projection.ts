@@ -1,6 +1,6 @@
 import { PlanframeError } from '../errors.js';
 import { newAttribute, passThrough, type Named } from '../expression.js';
-import { logical } from '../logical.js';
+import { logical, type LogicalPlan } from '../logical.js';
 import { exprsOf } from '../rules/support/expressions.js';
 import { aggregated } from './aggregation.js';
 import { nameColumns } from './output.js';
@@ -34,11 +34,17 @@ export function select(input: Relation, columns: readonly Syntax[]): Relation {
   return projected(input, resolver, nameColumns(references));
 }
 
+/** Shares the items of a projection below, or a long chain of `withColumn` would hold its length squared of them. */
+function passedThrough(plan: LogicalPlan): Named[] {
+  if (plan.kind !== 'project') return plan.output.map(passThrough);
+  return plan.items.map((item) => (item.expr === item.column ? item : passThrough(item.column)));
+}
+
 /** Each replaces the columns of its name, or else is added at the end. All read the input, not each other. */
 export function withColumns(input: Relation, columns: readonly (readonly [string, Syntax])[]): Relation {
   const resolver = new Resolver(new Scope(input));
   const { output } = input.plan;
-  const items = output.map(passThrough);
+  const items = passedThrough(input.plan);
   for (const [name, syntax] of columns) {
     const { expr } = resolver.resolve(syntax, WITH_COLUMN);
     const positions = columnsNamed(output, name).map((column) => output.indexOf(column));

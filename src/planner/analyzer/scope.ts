@@ -117,11 +117,13 @@ export class Scope {
     const parts = nameParts(name);
     if (parts.length === 0) return undefined;
     const qualified = this.qualifiedBy(relation, parts[0], [...output, ...relation.hidden]);
-    return this.findPath(qualified, parts.slice(1)) ?? this.findPath(output, parts);
+    const quoted = name.includes('`');
+    return this.findPath(qualified, parts.slice(1), quoted) ?? this.findPath(output, parts, quoted);
   }
 
-  private findPath(columns: readonly Attribute[], parts: readonly string[]): Reference | undefined {
-    for (let length = parts.length; length > 0; length--) {
+  /** Backticks say where the column's name ends. Without them, the longest that matches wins. */
+  private findPath(columns: readonly Attribute[], parts: readonly string[], quoted: boolean): Reference | undefined {
+    for (let length = Math.min(parts.length, quoted ? 1 : Infinity); length > 0; length--) {
       const name = parts.slice(0, length).join('.');
       const found = columnsNamed(columns, name);
       if (found.length === 0) continue;
