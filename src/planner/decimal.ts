@@ -88,7 +88,7 @@ export function parseDecimal(text: string, precision: number, scale: number): Ex
 
 /** The nearest double. */
 export function decimalToNumber(digits: Exact, scale: number): number {
-  if (typeof digits === 'number' && scale <= MAX_EXACT_POWER) return digits / Number(POWERS[scale]);
+  if (typeof digits === 'number' && scale >= 0 && scale <= MAX_EXACT_POWER) return digits / Number(POWERS[scale]);
   return Number(`${digits}e${-scale}`);
 }
 

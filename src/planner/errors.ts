@@ -14,6 +14,7 @@ export type ErrorCode =
   | 'PLAN_ASSERTION_FAILED'
   // A value that an expression cannot take.
   | 'ARITHMETIC_OVERFLOW'
+  | 'BINARY_ARITHMETIC_OVERFLOW'
   | 'DIVIDE_BY_ZERO'
   | 'REMAINDER_BY_ZERO'
   | 'CAST_INVALID_INPUT'

@@ -75,8 +75,8 @@ export function aggregateFunctions(): AggregateFunction[] {
     },
     {
       name: 'countDistinct',
-      signature: 'countDistinct(x)',
-      doc: 'The exact number of distinct values.',
+      signature: 'countDistinct(x, …)',
+      doc: 'The exact number of distinct values, or of distinct combinations that have no null.',
       spark: (call, to) => to.call('count', [to.translate(call.args[0])], { aggregate: true, distinct: true }),
       ...ofOrdered(() => INT64),
     },

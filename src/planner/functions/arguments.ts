@@ -68,6 +68,13 @@ export class Arguments {
     );
   }
 
+  /** For functions where Spark never converts strings. A literal still converts: it is how a date is written. */
+  refuseTextAs(type: DataType, exprs: readonly Expr[]): void {
+    const text = exprs.find((expr) => expr.type.kind === 'string' && expr.kind !== 'literal');
+    if (text !== undefined && type.kind !== 'string')
+      this.mismatch(text, `values of one type, here ${formatType(type)}`);
+  }
+
   /** `exprs`, cast to their common type. */
   unify(exprs: readonly Expr[]): Expr[] {
     const type = this.commonType(exprs);

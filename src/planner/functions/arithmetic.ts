@@ -13,7 +13,7 @@ import { bitWidth, fitsBits, fitsBitsCode } from '../integers.js';
 import { DATE, FLOAT64, INT32, decimalOf, isFloat, isInteger, isNumeric, isWide, type DataType } from '../types.js';
 import type { Exact, Value } from '../values.js';
 import type { Arguments } from './arguments.js';
-import { castTo } from './cast.js';
+import { castTo, tryCastTo } from './cast.js';
 import { besideDecimal, commonType } from './coercion.js';
 import { asDecimal, isTemporal, scaleOf } from './conversion.js';
 import { infix, scalarFamily, type ScalarSpec } from './define.js';
@@ -36,13 +36,14 @@ function decimalResult(operator: Operator, a: Decimal, b: Decimal): DataType {
   return decimalOf(MAX_PRECISION, Math.max(MAX_PRECISION - whole, Math.min(scale, LEAST_KEPT_SCALE)));
 }
 
-function resolveOperator(operator: Operator, args: Arguments): Resolved {
+function resolveOperator(operator: Operator, args: Arguments, readText = castTo): Resolved {
   const [a, b] = [besideDecimal(args.at(0), args.at(1)), besideDecimal(args.at(1), args.at(0))];
   const [date, days] = operator === '+' && b.type.kind === 'date' ? [b, a] : [a, b];
   if (date.type.kind === 'date' && isInteger(days.type) && (operator === '+' || operator === '-')) {
     return { args: [date, castTo(days, INT32)], type: DATE };
   }
-  const common = a.type.kind === 'null' && b.type.kind === 'null' ? FLOAT64 : commonType(a.type, b.type);
+  const untyped = a.type.kind === 'null' && (b.type.kind === 'null' || (operator === '/' && isNumeric(b.type)));
+  const common = untyped ? FLOAT64 : commonType(a.type, b.type);
   if (common === undefined || !isNumeric(common)) {
     const hint = [a, b].some(({ type }) => isTemporal(type))
       ? 'Use dateAdd, dateDiff or unixMicros for dates and times.'
@@ -54,7 +55,10 @@ function resolveOperator(operator: Operator, args: Arguments): Resolved {
     return { args: [x, y], type: decimalResult(operator, x.type as Decimal, y.type as Decimal) };
   }
   const type = operator === '/' ? FLOAT64 : common;
-  return { args: [a, b].map((expr) => castTo(castTo(expr, expr.type.kind === 'string' ? common : type), type)), type };
+  return {
+    args: [a, b].map((expr) => castTo(expr.type.kind === 'string' ? readText(expr, common) : expr, type)),
+    type,
+  };
 }
 
 const FLOAT_OPERATIONS: Record<Operator, (a: number, b: number) => number> = {
@@ -187,7 +191,7 @@ export function arithmeticFunctions(): ScalarFunction[] {
       doc: 'As `div`, but null for division by zero and for overflow.',
       spark: 'try_divide',
       arity: 2,
-      resolve: (args) => resolveOperator('/', args),
+      resolve: (args) => resolveOperator('/', args, tryCastTo),
       nulls: 'partial',
       bind(call) {
         const run = operation('/', call);

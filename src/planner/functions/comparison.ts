@@ -8,7 +8,6 @@ import { innerPairs } from './conversion.js';
 import { infix, scalarFamily, takes, type ScalarSpec } from './define.js';
 import type { Implementation, Resolved, ScalarFunction } from './definition.js';
 
-/** Structs compare by position, whatever their fields are called. */
 function namedLike(type: DataType, model: DataType): DataType {
   const inner = innerPairs(type, model)?.map(([a, b]) => namedLike(a, b));
   if (inner === undefined || model.kind === 'map') return type;
@@ -16,11 +15,14 @@ function namedLike(type: DataType, model: DataType): DataType {
   return { kind: 'struct', fields: model.fields.map(({ name }, index) => ({ name, type: inner[index] })) };
 }
 
+/** `other` with the field names of `subject`: structs compare by position, whatever their fields are called. */
+export function alignedWith(subject: Expr, other: Expr): Expr {
+  return commonType(subject.type, other.type) ? other : castTo(other, namedLike(other.type, subject.type));
+}
+
 /** Brings `subject` and `others` to one type: the subject's own, where the others are literals that allow it. */
 function comparable(args: Arguments, subject: Expr, others: readonly Expr[]): Expr[] {
-  const aligned = others.map((other) =>
-    commonType(subject.type, other.type) ? other : castTo(other, namedLike(other.type, subject.type)),
-  );
+  const aligned = others.map((other) => alignedWith(subject, other));
   const type = args.commonType([subject, ...aligned]);
   const narrowed = narrowLiterals(subject, aligned, type);
   if (narrowed !== undefined) return [subject, ...narrowed];

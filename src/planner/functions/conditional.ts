@@ -3,6 +3,7 @@ import { BOOLEAN, NULL } from '../types.js';
 import { compareValues } from '../values.js';
 import type { Arguments } from './arguments.js';
 import { bindCast, castCanFail, castTo } from './cast.js';
+import { alignedWith } from './comparison.js';
 import { scalarFamily, type ScalarSpec } from './define.js';
 import type { Resolved, ScalarFunction } from './definition.js';
 
@@ -32,6 +33,7 @@ function extreme(name: string, sign: number): ScalarSpec {
     arity: [2, Infinity],
     resolve(args) {
       const values = args.unify(args.all);
+      args.refuseTextAs(values[0].type, args.all);
       return { args: values, type: args.ordered(values[0]).type };
     },
     nulls: 'aware',
@@ -84,8 +86,9 @@ export function conditionalFunctions(): ScalarFunction[] {
       spark: 'nullif',
       arity: 2,
       resolve(args) {
-        const [value, other] = args.all;
-        return { args: [args.ordered(value), castTo(other, args.commonType(args.all))], type: value.type };
+        const value = args.ordered(args.at(0));
+        const other = alignedWith(value, args.at(1));
+        return { args: [value, castTo(other, args.commonType([value, other]))], type: value.type };
       },
       nulls: 'aware',
       canFail: ({ args }) => castCanFail(args[0].type, args[1].type),

@@ -22,8 +22,14 @@ export function fail(code: ErrorCode, call: Call, reason: string): never {
   throw new PlanframeError(code, `${formatExpr(call)} failed: ${reason}`);
 }
 
+function overflowCode({ name, type }: Call): ErrorCode {
+  if (type.kind === 'decimal') return 'NUMERIC_VALUE_OUT_OF_RANGE';
+  // Spark has a class of its own for operators on the two narrowest integers.
+  const narrow = (type.kind === 'int8' || type.kind === 'int16') && ['plus', 'minus', 'times'].includes(name);
+  return narrow ? 'BINARY_ARITHMETIC_OVERFLOW' : 'ARITHMETIC_OVERFLOW';
+}
+
 /** `what` is the value or the sum that is too large for the call's type. */
 export function overflow(call: Call, what: string): never {
-  const code = call.type.kind === 'decimal' ? 'NUMERIC_VALUE_OUT_OF_RANGE' : 'ARITHMETIC_OVERFLOW';
-  return fail(code, call, `${what} does not fit ${formatType(call.type)}. Cast to a wider type first.`);
+  return fail(overflowCode(call), call, `${what} does not fit ${formatType(call.type)}. Cast to a wider type first.`);
 }

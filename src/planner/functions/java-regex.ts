@@ -2,14 +2,12 @@ import { PlanframeError, messageOf } from '../errors.js';
 
 const LINE_ENDS = '\\n\\r\\x85\\u2028\\u2029';
 const NOT_WITHIN_CRLF = '(?!(?<=\\r)\\n)';
-const START = '(?<![^])';
-const END = '(?![^])';
-const END_BUT_FOR_A_LINE_END = `${NOT_WITHIN_CRLF}(?=(?:\\r\\n|[${LINE_ENDS}])?${END})`;
+const END_BUT_FOR_A_LINE_END = `${NOT_WITHIN_CRLF}(?=(?:\\r\\n|[${LINE_ENDS}])?$)`;
 
 /** Escapes that stand for a place or for several characters. */
 const SEQUENCES: Record<string, string> = {
-  A: START,
-  z: END,
+  A: '^',
+  z: '$',
   Z: END_BUT_FOR_A_LINE_END,
   R: `(?:\\r\\n|[\\v\\f${LINE_ENDS}])`,
   b: '\\b',
@@ -83,8 +81,8 @@ class Translator {
     if (this.take(/^\[/)) return this.characterClass();
     if (this.take(/^\./)) return this.flags.includes('s') ? '[^]' : `[^${LINE_ENDS}]`;
     const multiline = this.flags.includes('m');
-    if (this.take(/^\^/)) return multiline ? `(?<![^${LINE_ENDS}])${NOT_WITHIN_CRLF}(?=[^])` : START;
-    if (this.take(/^\$/)) return multiline ? `${NOT_WITHIN_CRLF}(?![^${LINE_ENDS}])` : END_BUT_FOR_A_LINE_END;
+    if (this.take(/^\^/)) return multiline ? `(?<=^|[${LINE_ENDS}])${NOT_WITHIN_CRLF}(?!$)` : '^';
+    if (this.take(/^\$/)) return multiline ? `${NOT_WITHIN_CRLF}(?=[${LINE_ENDS}]|$)` : END_BUT_FOR_A_LINE_END;
     const sequence = this.take(/^\\([AzZRbB])/);
     if (sequence) return SEQUENCES[sequence[1]];
     const reference = this.take(/^\\(?:[1-9]\d?|k<\w+>)/)?.[0];

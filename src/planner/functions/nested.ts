@@ -1,7 +1,7 @@
 import { addExact, divideExact, negateExact } from '../decimal.js';
 import { PlanframeError } from '../errors.js';
 import { formatExpr } from '../explain/expression-text.js';
-import { literal, type Call, type Literal } from '../expression.js';
+import { literal, newAttribute, type Call, type Literal } from '../expression.js';
 import { suggest } from '../suggest.js';
 import { BOOLEAN, INT32, STRING, elementType, fieldsOf, isInteger, listOf, structOf, type Field } from '../types.js';
 import { compareValues, type Exact, type Value } from '../values.js';
@@ -196,7 +196,9 @@ export function nestedFunctions(): ScalarFunction[] {
       arity: 2,
       resolve(args) {
         const list = args.ordered(args.list(0));
-        const type = args.commonType([literal(null, elementType(list.type)), args.at(1)]);
+        const element = newAttribute('an element', elementType(list.type));
+        const type = args.commonType([element, args.at(1)]);
+        args.refuseTextAs(type, [element, args.at(1)]);
         return { args: [castTo(list, listOf(type)), castTo(args.at(1), type)], type: BOOLEAN };
       },
       nulls: 'partial',

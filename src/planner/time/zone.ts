@@ -26,6 +26,9 @@ export const UTC: Zone = new FixedZone(0);
 /** Short enough that no zone changes its offset twice within one. */
 const SPAN_SECONDS = 4 * SECONDS_PER_DAY;
 const MOST_SPANS = 1 << 17;
+
+/** The calendar repeats every 400 years, and so do a zone's last rules. */
+const CYCLE_SECONDS = 146_097 * SECONDS_PER_DAY;
 const LAST_DATE_SECOND = 8.64e12;
 
 interface Span {
@@ -74,7 +77,8 @@ class RegionZone implements Zone {
   }
 
   private ask(instant: number): number {
-    const text = this.format.format(Math.max(-LAST_DATE_SECOND, Math.min(instant, LAST_DATE_SECOND)) * 1000);
+    const cycles = Math.max(0, Math.ceil((Math.abs(instant) - LAST_DATE_SECOND) / CYCLE_SECONDS));
+    const text = this.format.format((instant - Math.sign(instant) * cycles * CYCLE_SECONDS) * 1000);
     return parseOffset(text.slice(text.indexOf('GMT')).replace('\u2212', '-')) ?? 0;
   }
 }

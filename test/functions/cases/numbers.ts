@@ -1,0 +1,277 @@
+import { cast, f, pairs, v } from '../terms.js';
+
+const INT64_MAX = v('int64', '9223372036854775807');
+const INT64_MIN = v('int64', '-9223372036854775808');
+const WIDEST = v('decimal(38,0)', '9'.repeat(38));
+
+const ONE_OF_EACH = [
+  v('int8', 100),
+  v('int32', -7),
+  v('int64', '9007199254740993'),
+  v('float32', 0.1),
+  v('float64', 2.5),
+  v('decimal(5,2)', '-12.35'),
+  v('decimal(38,20)', '123456789.12345678901234567895'),
+  v('string', '3'),
+  v('boolean', true),
+  null,
+  3,
+];
+
+const EDGE_PAIRS = [
+  [v('int16', 32767), v('int16', 1)],
+  [v('int32', 2147483647), 2147483647],
+  [v('int32', -2147483648), -1],
+  [v('int8', -128), v('int8', -1)],
+  [INT64_MAX, 1],
+  [INT64_MIN, -1],
+  [v('int64', 2 ** 53 - 1), 2],
+  [v('int64', -6), 3],
+  [0, -5],
+  [1, 0],
+  [null, 0],
+  [1.5, v('float64', '-0.0')],
+  [v('float64', 'NaN'), 0],
+  [v('float64', 'Infinity'), v('float64', '-Infinity')],
+  [WIDEST, 1],
+  [WIDEST, WIDEST],
+  [v('decimal(5,2)', 1), v('decimal(3,1)', 0)],
+  [v('decimal(38,38)', '0.5'), v('decimal(38,0)', 3)],
+  [v('decimal(38,0)', 2), v('decimal(38,38)', '0.3')],
+  [v('decimal(10,2)', 2), 3],
+  [v('decimal(10,2)', 2), 1e10],
+  [v('decimal(20,10)', '1234567890.0123456789'), v('decimal(20,10)', '-9876543210.9876543215')],
+  [v('string', '1.5'), 2],
+  [v('string', '1.5'), 2.5],
+  [v('date', '2024-02-28'), 2],
+  [2, v('date', '2024-02-28')],
+  [v('date', '2024-02-28'), v('int64', 2)],
+];
+
+const SINGLES = [
+  ...ONE_OF_EACH,
+  INT64_MIN,
+  INT64_MAX,
+  v('int32', -2147483648),
+  v('int8', -128),
+  WIDEST,
+  v('decimal(2,2)', '-0.50'),
+  v('decimal(3,1)', 99.5),
+  ...[0, '-0.0', -0.4, -2.5, 0.5, 1e19, -1e300, 'NaN', '-Infinity'].map((x) => v('float64', x)),
+];
+
+export const arithmetic = [
+  ...pairs(ONE_OF_EACH, ONE_OF_EACH, (a, b) => ['plus', 'times', 'div', 'mod'].map((name) => f(name, a, b))),
+  ...pairs(['plus', 'minus', 'times', 'div', 'mod', 'tryDivide'], EDGE_PAIRS, (name, pair) => f(name, ...pair)),
+  ...pairs(['negate', 'abs'], SINGLES, f),
+];
+
+export const math = [
+  ...pairs(['floor', 'ceil', 'round', 'sqrt', 'exp', 'log', 'isNaN'], SINGLES, f),
+  ...pairs(
+    [
+      2.675,
+      1.005,
+      -1234.5678,
+      0.285,
+      5e-324,
+      1.7976931348623157e308,
+      4503599627370498,
+      0.49999999999999994,
+      v('float32', 2.675),
+      v('float32', 1.005),
+      v('float32', 0.285),
+      125,
+      v('int8', 127),
+      INT64_MAX,
+      v('decimal(6,3)', '-999.995'),
+      WIDEST,
+    ],
+    [-40, -2, -1, 0, 2, 5, 30],
+    (x, places) => f('round', x, places),
+  ),
+  ...pairs([0, 1, -8, 2.5, v('float64', 'NaN')], [0, 1, 0.5, -2, v('float64', 'Infinity')], (a, b) => [
+    f('pow', a, b),
+    f('log', a, b),
+  ]),
+];
+
+const TIMES = [
+  v('date', '2024-03-10'),
+  v('timestamp', '2024-03-10 00:00:00'),
+  v('timestamp_ntz', '2024-03-10 00:00:00'),
+  '2024-03-10 01:00',
+  1,
+];
+
+export const comparisons = [
+  ...pairs(ONE_OF_EACH, ONE_OF_EACH, (a, b) => [f('lt', a, b), f('coalesce', a, b), f('greatest', a, b)]),
+  ...pairs(TIMES, TIMES, (a, b) => [f('eq', a, b), f('coalesce', a, b)]),
+  ...pairs(
+    ['eq', 'ne', 'lt', 'le', 'gt', 'ge', 'eqNullSafe', 'nullIf', 'least', 'isIn'],
+    [
+      [v('float64', 'NaN'), v('float64', 'NaN')],
+      [v('float64', 'NaN'), v('float64', 'Infinity')],
+      [v('float64', '-0.0'), v('float64', 0)],
+      [null, null],
+      [1, null],
+      [v('string', '\uff5e'), '😀'],
+      [v('float32', 0.1), 0.1],
+      [v('float32', 0.5), 0.5],
+      [v('int8', 5), 300],
+      [v('int32', 5), '5'],
+      [v('int32', 5), '5.5'],
+      [v('int32', 1), 1.5],
+      [v('decimal(5,2)', 1.1), 1.1],
+      [v('decimal(5,2)', 1.1), '1.10'],
+      [v('decimal(5,2)', 1.1), 1.101],
+      [v('decimal(38,38)', 0.04), 0],
+      [v('decimal(38,37)', 0.04), v('int32', 0)],
+      [v('int64', '9007199254740993'), v('float64', 2 ** 53)],
+      [v('binary', 'a'), v('binary', 'é')],
+      [f('array', 1, null), f('array', 1.5)],
+      [f('struct', 'a', 1), f('struct', 'b', 1)],
+      [f('struct', 'a', 1), f('struct', 'a', 1.5)],
+    ],
+    (name, pair) => f(name, ...pair),
+  ),
+  ...pairs([true, false, null], [true, false, null], (a, b) => [f('and', a, b), f('or', a, b)]),
+  ...pairs(['not', 'isNull', 'isNotNull'], [true, null, 1, 'true'], f),
+  f('isIn', v('int32', 1), 1, null),
+  f('isIn', v('int32', 2), 1, null),
+  f('isIn', v('int32', 2), v('int32', 1), 2.5),
+  f('isIn', v('date', '2024-03-15'), '2024-03-15', '2024-01-01'),
+  f('when', false, 1, v('boolean', null), 2, 3.5),
+  f('when', false, 1),
+  f('when', true, 'a', 1),
+  f('when', 1, 2, 3),
+  f('when', true, 1, f('div', 1, v('int32', 0))),
+];
+
+const AGGREGATES = [
+  'count',
+  'countDistinct',
+  'approxCountDistinct',
+  'sum',
+  'avg',
+  'min',
+  'max',
+  'first',
+  'last',
+  'stddev',
+  'variance',
+  'median',
+  'collectList',
+  'collectSet',
+  'lag',
+  'lead',
+];
+
+export const aggregates = [
+  ...pairs(
+    AGGREGATES,
+    [
+      v('int8', 1),
+      v('float32', 1),
+      v('decimal(3,2)', 1),
+      v('decimal(36,35)', 0.5),
+      v('string', 1),
+      v('boolean', true),
+      null,
+    ],
+    f,
+  ),
+  ...pairs(
+    ['percentile', 'approxPercentile', 'minBy', 'maxBy', 'corr'],
+    [v('int32', 1), v('decimal(3,2)', 1), v('string', 1)],
+    (name, x) => f(name, x, 0.5),
+  ),
+  f('corr', v('float64', 1), v('float64', 2)),
+  f('count'),
+  f('rowNumber'),
+  f('rank'),
+  f('denseRank'),
+  f('ntile', 3),
+  f('lag', v('float64', 1), 2, 0),
+  f('lead', v('int32', 1), 2, 0.5),
+];
+
+const TYPES = [
+  'boolean',
+  'int8',
+  'int32',
+  'int64',
+  'float32',
+  'float64',
+  'decimal(5,2)',
+  'decimal(38,10)',
+  'string',
+  'binary',
+  'date',
+  'timestamp',
+  'timestamp_ntz',
+];
+const NUMBER_TEXTS = [
+  '',
+  ' 12 ',
+  '\t+7\n',
+  '-0',
+  '1.5',
+  '1.',
+  '.5',
+  '.',
+  '1e2',
+  '1E-2',
+  '1d',
+  '0x10',
+  '1,000',
+  '128',
+  '999.995',
+  '1e400',
+  '9223372036854775808',
+  '0000000000000000000012',
+  'NaN',
+  'nan',
+  '-inf',
+  'Infinity',
+  'TRUE',
+  ' y ',
+  'no',
+  '\u00a01',
+];
+
+export const casts = [
+  ...pairs(
+    [
+      ...SINGLES.slice(0, -8),
+      -0.4,
+      2147483647.9,
+      2 ** 63,
+      1e19,
+      v('float64', 'NaN'),
+      v('binary', '12'),
+      v('date', '2024-03-10'),
+      v('timestamp', '1969-12-31 18:59:58.5'),
+      v('timestamp_ntz', '2024-03-10 02:30:00'),
+    ],
+    TYPES,
+    cast,
+  ),
+  ...pairs(NUMBER_TEXTS, ['boolean', 'int8', 'int64', 'float64', 'decimal(5,2)'], (text, type) =>
+    cast(v('string', text), type),
+  ),
+  ...pairs(['x', '1.5', 300, 1e19, v('float64', 'NaN')], ['int8', 'decimal(3,1)', 'timestamp'], (x, type) =>
+    cast(x, type, 'tryCast'),
+  ),
+  ...pairs(
+    [100, 1e21, 1e7, 9999999.5, 0.001, 0.0001, 5e-324, 1.4e-45, 123456.789, 1 / 3, '-0.0', 3.4028235e38],
+    ['float32', 'float64'],
+    (x, type) => cast(v(type, x), 'string'),
+  ),
+  cast(v('decimal(20,15)', 1e-12), 'string'),
+  ...pairs(
+    [f('array', '1', null, 'x'), f('array', 1.5, 300), f('struct', 'a', 1, 'b', null)],
+    ['string', 'list<int8>', 'list<date>', 'struct<x:string,y:int32>', 'struct<x:string>', 'int32'],
+    (x, type) => [cast(x, type), cast(x, type, 'tryCast')],
+  ),
+];
