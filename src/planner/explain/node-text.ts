@@ -46,7 +46,9 @@ function frameText({ unit, start, end }: Frame): string {
 }
 
 function windowItemText({ expr, column, frame }: WindowItem): string {
-  return aliased(expr.kind === 'aggregate' ? `${formatExpr(expr)} ${frameText(frame)}` : formatExpr(expr), column);
+  const call = expr.kind === 'aggregate' ? `${formatExpr(expr)} ${frameText(frame)}` : formatExpr(expr);
+  // A default name only spells the call and its window again.
+  return column.name.includes(' OVER ') ? call : aliased(call, column);
 }
 
 function specText(spec: { partitionBy: readonly Expr[]; orderBy: readonly SortKey[] }): string {

@@ -40,7 +40,8 @@ export const BATCHES: readonly RuleBatch[] = [
       removeLookups,
       mergeWindows,
       shareSubexpressions,
+      limitGroups,
     ],
   },
-  { name: 'Read less', mostPasses: 1, rules: [limitGroups, pushFiltersIntoScans] },
+  { name: 'Skip files', mostPasses: 1, rules: [pushFiltersIntoScans] },
 ];

@@ -77,9 +77,7 @@ function merge(upper: Project, lower: Project): Project | undefined {
 }
 
 function collapse(plan: LogicalPlan): LogicalPlan {
-  if (plan.kind !== 'project' || plan.child.kind !== 'project') return plan;
-  const merged = merge(plan, plan.child);
-  return merged ? collapse(merged) : plan;
+  return plan.kind === 'project' && plan.child.kind === 'project' ? (merge(plan, plan.child) ?? plan) : plan;
 }
 
 export const collapseProjects: Rule = { name: 'CollapseProjects', apply: (plan) => transformUp(plan, collapse) };

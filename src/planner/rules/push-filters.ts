@@ -100,7 +100,7 @@ function passageThrough(plan: UnaryPlan): Test | undefined {
 function pushIntoFilter(lower: Filter, conjuncts: readonly Expr[]): LogicalPlan | undefined {
   const [moved, kept] = split(conjuncts, (conjunct) => !canFail(conjunct));
   if (moved.length === 0 || hasVolatile(lower)) return undefined;
-  return filtered(place(lower.child, distinctExprs([...conjunctsOf(lower.condition), ...moved])), kept);
+  return filtered(place(lower.child, distinctExprs(moved, conjunctsOf(lower.condition))), kept);
 }
 
 function pushJoinCondition(join: Join): Join {
@@ -119,7 +119,7 @@ function pushIntoJoin(join: Join, conjuncts: readonly Expr[]): LogicalPlan | und
   if (join.type === 'inner' || join.type === 'cross') {
     const [moved, kept] = split(conjuncts, (conjunct) => !join.condition || !canFail(conjunct));
     if (moved.length === 0) return undefined;
-    const condition = chain('and', distinctExprs([...conjunctsOf(join.condition), ...moved]));
+    const condition = chain('and', distinctExprs(moved, conjunctsOf(join.condition)));
     const inner = pushJoinCondition({ ...join, condition });
     return filtered(inner.condition ? { ...inner, type: 'inner' } : inner, kept);
   }

@@ -10,7 +10,7 @@ import { mapChildren } from '../tree.js';
 import { isFloat, isNested } from '../types.js';
 import type { Rule } from './rule.js';
 import { exprsOf, idsOf } from './support/expressions.js';
-import { hasVolatile, isObserved, nodeExprs, transformUp, withChild } from './support/plans.js';
+import { hasVolatile, isObserved, transformUp, withChild } from './support/plans.js';
 
 const IGNORE_DUPLICATES = new Set(['min', 'max', 'countDistinct', 'approxCountDistinct', 'collectSet']);
 
@@ -43,8 +43,9 @@ function upToDuplicates(plan: LogicalPlan, read: ReadonlySet<number>, isComputed
 
 function simplify(plan: Aggregate): LogicalPlan {
   if (!plan.aggregates.every(({ expr }) => IGNORE_DUPLICATES.has(expr.name)) || hasVolatile(plan)) return plan;
-  const isComputedWith = plan.aggregates.length > 0 || plan.keys.some(({ expr }) => expr.kind !== 'column');
-  return withChild(plan, upToDuplicates(plan.child, referencedIds(nodeExprs(plan)), isComputedWith));
+  const inputs = [...exprsOf(plan.keys), ...plan.aggregates.flatMap(({ expr }) => expr.args)];
+  const isComputedWith = inputs.some((expr) => expr.kind !== 'column');
+  return withChild(plan, upToDuplicates(plan.child, referencedIds(inputs), isComputedWith));
 }
 
 export const removeDeduplication: Rule = {

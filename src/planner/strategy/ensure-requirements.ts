@@ -5,7 +5,8 @@
  */
 import { formatExprs } from '../explain/expression-text.js';
 import type { Expr, SortKey } from '../expression.js';
-import type { JoinExec, PhysicalPlan, SortExec, WindowExec } from '../physical.js';
+import type { ExchangeExec, JoinExec, PhysicalPlan, SortExec, WindowExec } from '../physical.js';
+import { removeRepartitions } from '../rules/remove-repartitions.js';
 import type { RuleContext } from '../rules/rule.js';
 import {
   definitionsOf,
@@ -142,6 +143,20 @@ class Requirements implements Clustering {
     };
   }
 
+  /** Drops a `repartition` of rows that are already hashed as it asks, unless adaptive execution could undo its count. */
+  private repartition(plan: ExchangeExec): PhysicalPlan {
+    const child = this.apply(plan.child);
+    const { partitioning: wanted, requested } = plan;
+    const isDone =
+      wanted.kind === 'hash' &&
+      (requested === 'keys' || !this.context.settings.adaptive) &&
+      isHashed(this.offeredBy(child), wanted.keys, {
+        positions: [...wanted.keys.keys()],
+        partitions: wanted.partitions,
+      });
+    return isDone && this.context.fire(removeRepartitions.name) ? child : { ...plan, child };
+  }
+
   apply(plan: PhysicalPlan, laterWindow?: readonly Expr[]): PhysicalPlan {
     switch (plan.kind) {
       case 'aggregate':
@@ -152,6 +167,8 @@ class Requirements implements Clustering {
         return this.globalSort(plan);
       case 'join':
         return this.join(plan);
+      case 'exchange':
+        return this.repartition(plan);
       case 'project':
       case 'filter':
       case 'evalUdf':

@@ -37,8 +37,15 @@ export function conjunctsOf(condition: Expr | null): Expr[] {
   return condition ? operandsOf('and', condition) : [];
 }
 
+/** A longer one is split in halves, which keeps its order and makes it shallow. */
+const LONGEST_CHAIN = 32;
+
 export function chain(operator: 'and' | 'or', operands: readonly Expr[]): Expr | null {
-  return operands.length === 0 ? null : operands.reduce((left, right) => booleanCall(operator, left, right));
+  if (operands.length === 0) return null;
+  const join = (left: Expr, right: Expr): Expr => booleanCall(operator, left, right);
+  if (operands.length <= LONGEST_CHAIN) return operands.reduce(join);
+  const half = operands.length >> 1;
+  return [operands.slice(0, half), operands.slice(half)].flatMap((part) => chain(operator, part) ?? []).reduce(join);
 }
 
 export function filtered(child: LogicalPlan, conjuncts: readonly Expr[]): LogicalPlan {

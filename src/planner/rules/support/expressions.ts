@@ -9,7 +9,7 @@ import {
 } from '../../expression.js';
 import { sameType } from '../../types.js';
 import type { Value } from '../../values.js';
-import { isVolatile } from './traits.js';
+import { isVolatile, traitsOf } from './traits.js';
 
 export type ExprRewrite = (expr: Expr) => Expr;
 
@@ -76,8 +76,11 @@ function sameValue(a: Value, b: Value): boolean {
   return a.length === b.length && Array.from<Value>(a).every((element, index) => sameValue(element, b[index]));
 }
 
-function sameParts(a: Expr, b: Expr, matched: Map<Expr, Expr>): boolean {
-  if (a === b || matched.get(a) === b) return true;
+/** Up to this size, comparing a shared part again is quicker than remembering it. */
+const UNSHARED_SIZE = 64;
+
+function sameParts(a: Expr, b: Expr, matched?: Map<Expr, Expr>): boolean {
+  if (a === b || matched?.get(a) === b) return true;
   if (a.kind === 'column' || a.kind === 'variable') return b.kind === a.kind && a.id === b.id;
   if (a.kind !== b.kind || !sameType(a.type, b.type)) return false;
   if (a.kind === 'literal') return b.kind === 'literal' && sameValue(a.value, b.value);
@@ -85,22 +88,25 @@ function sameParts(a: Expr, b: Expr, matched: Map<Expr, Expr>): boolean {
   const [ours, theirs] = [childExprs(a), childExprs(b)];
   if (ours.length !== theirs.length) return false;
   for (let index = 0; index < ours.length; index++) if (!sameParts(ours[index], theirs[index], matched)) return false;
-  matched.set(a, b);
+  matched?.set(a, b);
   return true;
 }
 
 /** Whether the two surely give the same value in every row. A volatile expression does not even equal itself. */
 export function sameExpr(a: Expr, b: Expr): boolean {
   if (a.kind === 'column') return b.kind === 'column' && a.id === b.id;
-  return a.kind === b.kind && !isVolatile(a) && sameParts(a, b, new Map());
+  return (
+    a.kind === b.kind && sameParts(a, b, traitsOf(a).size > UNSHARED_SIZE ? new Map() : undefined) && !isVolatile(a)
+  );
 }
 
 export function includesExpr(exprs: readonly Expr[], wanted: Expr): boolean {
   return exprs.some((expr) => sameExpr(expr, wanted));
 }
 
-export function distinctExprs(exprs: readonly Expr[]): Expr[] {
-  const distinct: Expr[] = [];
+/** `earlier`, then those of `exprs` that repeat nothing before them. */
+export function distinctExprs(exprs: readonly Expr[], earlier: readonly Expr[] = []): Expr[] {
+  const distinct = [...earlier];
   for (const expr of exprs) if (!includesExpr(distinct, expr)) distinct.push(expr);
   return distinct;
 }
