@@ -16,7 +16,7 @@ const EXTENSIONS: Readonly<Record<FileFormatName, RegExp>> = {
   arrow: endingIn('arrow|arrows|feather|ipc'),
 };
 
-const PAPERWORK = /^(readme|licen[cs]e|notice|copying|changelog|authors|makefile|thumbs\.db|desktop\.ini)(\b|_)/i;
+const PAPERWORK = /^(readme|licen[cs]e|notice|copying|changelog|makefile|thumbs\.db|desktop\.ini)(-[a-z]+)?(\.txt)?$/i;
 const OTHER_KINDS =
   /(\.(md|rst|html?|pdf|docx?|xlsx?|ods|xml|png|jpe?g|gif|svg|py|ipynb|r|[cm]?[jt]s|sh|sql|ya?ml|toml|crc|md5|sha\d+|bak|orig|tmp)|~)$/i;
 const HEAD_BYTES = 4096;
