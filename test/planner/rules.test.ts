@@ -1,0 +1,307 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import {
+  Observation,
+  Window,
+  array,
+  broadcast,
+  coalesce,
+  col,
+  concat,
+  count,
+  explode,
+  first,
+  lag,
+  lead,
+  lit,
+  max,
+  rand,
+  rank,
+  rowNumber,
+  sum,
+  transform,
+  udf,
+  upper,
+  when,
+} from '../../src/index.js';
+import { RULE_NAMES } from '../../src/planner/plan-query.js';
+import { bag, expectIdempotent, firedRules, newPath, planText, tables } from './support.js';
+
+const byA = Window.partitionBy('a').orderBy('v');
+const sums = (t) => t.groupBy('a').agg(sum('v').as('s'));
+const label = () => upper(concat(col('a').cast('string'), lit('x')));
+const double = udf((v) => v * 2, 'float64', { name: 'double' });
+const stored = newPath('t');
+
+beforeAll(() => tables().t.write.parquet(stored, { partitionBy: ['b'] }));
+
+/** For each rule: queries that it rewrites, and queries that it must leave alone. */
+const CASES = {
+  FlattenUnions: {
+    fires: { 'a union of a union': ({ t }) => t.union(t).union(t) },
+    spares: { 'with a limit between': ({ t }) => t.union(t).limit(99).union(t) },
+  },
+  PruneColumns: {
+    fires: {
+      'unread columns, aggregates and windows': ({ t }) =>
+        t.withColumn('n', rank().over(byA)).groupBy('a').agg(sum('v').as('s'), max('b')).select('s'),
+      'below a union and a join': ({ t, u }) => t.union(t).join(u, 'a').select('w'),
+    },
+    spares: { 'the keys of a distinct': ({ t }) => t.distinct().select('a') },
+  },
+  CollapseProjects: {
+    fires: {
+      'a chain': ({ t }) => t.withColumn('x', col('v').plus(1)).withColumn('y', col('x').times(2)),
+      'list functions used once': ({ t }) =>
+        t
+          .select(transform(array('v', 'v'), (x) => x.plus(1)).as('l'))
+          .select(transform('l', (x) => x.times(2)).as('m')),
+    },
+    spares: {
+      'a random column used twice': ({ t }) => t.select(rand(1).as('r')).select(col('r').as('x'), col('r').as('y')),
+      'costly work used twice': ({ t }) => t.select(label().as('s')).select(concat('s', 's')),
+      'work that a lambda would repeat': ({ t }) =>
+        t.select('v', col('v').times(2).as('d')).select(transform(array('v'), (x) => x.plus(col('d')))),
+    },
+  },
+  FoldConstants: {
+    fires: { arithmetic: ({ t }) => t.select(col('v').plus(lit(2).times(3)).as('x')) },
+    spares: {
+      'a constant that throws': ({ t }) => t.select(lit('soon').cast('date')),
+      rand: ({ t }) => t.select(rand(1)),
+    },
+  },
+  SimplifyExpressions: {
+    fires: {
+      logic: ({ t }) => t.filter(col('a').gt(col('b')).not().and(lit(true))),
+      'a common factor': ({ t }) =>
+        t.filter(
+          col('a')
+            .eq(1)
+            .and(col('b').eq(1))
+            .or(col('a').eq(1).and(col('v').gt(9.5))),
+        ),
+      'constant branches': ({ t }) =>
+        t.select(
+          when(lit(false), col('a'))
+            .otherwise(coalesce(lit(null), col('b')))
+            .as('x'),
+        ),
+    },
+    spares: { 'x = x, which is null for null': ({ t }) => t.filter(col('a').eq(col('a'))) },
+  },
+  NarrowOuterJoins: {
+    fires: {
+      'left to inner': ({ t, u }) => t.join(u, 'a', 'left').filter(col('w').gt(5)),
+      'full to left': ({ t, u }) => t.join(u, 'a', 'full').filter(col('v').isNotNull()),
+    },
+    spares: {
+      isNull: ({ t, u }) => t.join(u, 'a', 'left').filter(col('w').isNull()),
+      coalesce: ({ t, u }) => t.join(u, 'a', 'left').filter(coalesce('w', lit(9)).gt(5)),
+      'an or with the other side': ({ t, u }) => t.join(u, 'a', 'left').filter(col('w').gt(5).or(col('v').gt(5))),
+    },
+  },
+  PushFilters: {
+    fires: {
+      'into both sides of a join': ({ t, u }) => t.join(u, 'a').filter(col('v').gt(3).and(col('w').gt(5))),
+      'through a union, on the keys of an aggregate': ({ t }) =>
+        sums(t.union(t)).filter(col('s').gt(0).and(col('a').eq(1))),
+      'through a window, on its partition': ({ t }) => t.withColumn('n', rank().over(byA)).filter(col('a').eq(1)),
+      'through explode and a UDF': ({ t }) =>
+        t.select('a', explode(array(double('v'), 'v')).as('e')).filter(col('a').eq(1)),
+      'into a cross join': ({ t, u }) => t.crossJoin(u.select('w')).filter(col('v').eq(col('w'))),
+    },
+    spares: {
+      limit: ({ t }) => t.limit(99).filter(col('a').eq(1)),
+      sample: ({ t }) => t.sample(0.5, 1).filter(col('a').eq(1)),
+      observe: ({ t }) => t.observe(new Observation(), count()).filter(col('a').eq(1)),
+      'a random column': ({ t }) => t.withColumn('r', rand(1)).filter(col('a').eq(1)),
+      'a division above the join that guards it': ({ t, u }) =>
+        t.join(u.select('w'), col('v').eq(col('w'))).filter(lit(1).div(col('v').minus(7)).gt(0)),
+    },
+  },
+  PropagateEmpty: {
+    fires: {
+      'a false filter': ({ t, u }) => sums(t).filter(lit(false)).join(u, 'a').orderBy('w'),
+      'an empty padded side': ({ t, u }) => t.join(u.limit(0), 'a', 'left'),
+    },
+    spares: { 'an observed plan': ({ t }) => t.observe(new Observation(), count()).filter(lit(false)) },
+  },
+  InferFilters: {
+    fires: { 'across a key': ({ t, u }) => t.filter(col('a').gt(1)).join(u, 'a', 'left') },
+    spares: {
+      'onto the kept side': ({ t, u }) => t.join(u.filter(col('a').gt(1)), 'a', 'left'),
+      'onto the left of an anti join': ({ t, u }) => t.join(u.filter(col('a').gt(1)), 'a', 'anti'),
+    },
+  },
+  PushLimits: {
+    fires: {
+      'through a projection': ({ t }) => t.orderBy('v').select(col('v').plus(1).as('x')).limit(3),
+      'into a union': ({ t }) => t.union(t).limit(3),
+      'into the kept side of a join': ({ t, u }) => t.join(u, 'a', 'left').limit(99),
+      'through a ranking': ({ t }) => t.withColumn('n', rowNumber().over(Window.orderBy('v'))).limit(3),
+    },
+    spares: {
+      filter: ({ t }) => t.filter(col('a').eq(1)).limit(3),
+      'an inner join': ({ t, u }) => t.join(u.select('w'), col('v').eq(col('w'))).limit(3),
+    },
+  },
+  RemoveSorts: {
+    fires: { 'below a sum': ({ t }) => sums(t.orderBy('v')), 'below a sort': ({ t }) => t.orderBy('a').orderBy('v') },
+    spares: {
+      'below first': ({ t }) => t.orderBy('v').agg(first('a')),
+      'below a limit': ({ t }) => sums(t.orderBy('v').limit(5)),
+    },
+  },
+  RemoveRepartitions: {
+    fires: {
+      'one that the next undoes': ({ t }) => t.repartition(9).repartition(3, 'a'),
+      'of rows already hashed so': ({ t }) => sums(t).repartition('a'),
+    },
+    spares: { 'one that spreads a UDF': ({ t }) => t.repartition(9).withColumn('d', double('v')).repartition(2) },
+  },
+  RemoveDeduplication: {
+    fires: {
+      'a distinct below max': ({ t }) => t.distinct().groupBy('a').agg(max('v')),
+      'an unread outer join below a distinct': ({ t, u }) => t.join(u, 'a', 'left').select('b').distinct(),
+    },
+    spares: { 'a distinct below count': ({ t }) => t.distinct().groupBy('a').agg(count()) },
+  },
+  RemoveLookups: {
+    fires: { 'an unread grouped side': ({ t, u }) => u.join(sums(t), 'a', 'left').select('w') },
+    spares: { 'a side with repeated keys': ({ t, u }) => t.join(u, 'a', 'left').select('v') },
+  },
+  MergeWindows: {
+    fires: { 'over one spec': ({ t }) => t.withColumn('p', lag('v').over(byA)).withColumn('q', lag('b').over(byA)) },
+    spares: {
+      'one reading the other': ({ t }) => t.withColumn('p', lag('v').over(byA)).withColumn('q', lag('p').over(byA)),
+    },
+  },
+  ShareSubexpressions: {
+    fires: {
+      'equal aggregates': ({ t }) =>
+        t.groupBy('a').agg(sum(col('v').times(2)).as('s'), sum(col('v').times(lit(1).plus(1))).as('r')),
+      'equal window functions': ({ t }) => t.withColumn('p', lag('v').over(byA)).withColumn('q', lag('v').over(byA)),
+      'a filter and a projection': ({ t }) => t.filter(label().ne('1X')).select(label().as('l')),
+    },
+    spares: { 'behind a guard': ({ t }) => t.filter(col('b').eq(1).and(label().ne('1X'))).select(label().as('l')) },
+  },
+  LimitGroups: {
+    fires: {
+      'the first two of a group': ({ t }) => t.withColumn('n', rank().over(byA)).filter(col('n').lt(3)),
+      'the first two of all': ({ t }) =>
+        t.withColumn('n', rowNumber().over(Window.orderBy('v'))).filter(col('n').le(2)),
+    },
+    spares: {
+      'beside lead': ({ t }) => t.select(rank().over(byA).as('n'), lead('v').over(byA)).filter(col('n').lt(3)),
+      'a lower bound': ({ t }) => t.withColumn('n', rank().over(byA)).filter(col('n').gt(3)),
+    },
+  },
+  PushFiltersIntoScans: {
+    fires: {
+      'partitions and statistics': async ({ session }) =>
+        (await session.read.parquet(stored)).filter(col('b').plus(1).eq(2).and(col('v').gt(5))),
+    },
+    spares: {
+      'above a limit': async ({ session }) => (await session.read.parquet(stored)).limit(99).filter(col('b').eq(1)),
+    },
+  },
+  ExtractJoinKeys: {
+    fires: {
+      'beside a residual': ({ t, u }) =>
+        t.join(
+          u,
+          t
+            .col('a')
+            .eq(u.col('a'))
+            .and(col('v').lt(col('w'))),
+        ),
+      'a key that can fail, behind its guard': ({ t, u }) =>
+        t.join(
+          u,
+          col('v')
+            .ne(0)
+            .and(lit(120).div(col('v')).eq(col('w'))),
+          'left',
+        ),
+    },
+    spares: {
+      'an or': ({ t, u }) =>
+        t.join(
+          u,
+          t
+            .col('a')
+            .eq(u.col('a'))
+            .or(col('v').eq(col('w'))),
+        ),
+    },
+  },
+  BroadcastJoins: {
+    fires: { 'a hint': ({ t, u }) => t.join(broadcast(u), 'a', 'left') },
+    spares: { 'a hint on the kept side': ({ t, u }) => t.join(broadcast(u), 'a', 'right') },
+  },
+  TakeTopRows: {
+    fires: { 'a limit over a sort': ({ t }) => t.orderBy(col('v').desc()).limit(3) },
+    spares: { 'a sort over a limit': ({ t }) => t.limit(99).orderBy('v') },
+  },
+  CarryDistributions: {
+    fires: {
+      'through a rename and a broadcast join': ({ t, u }) =>
+        sums(t)
+          .withColumnRenamed('a', 'k')
+          .join(broadcast(u), col('k').eq(col('a')))
+          .groupBy('a')
+          .agg(max('s')),
+    },
+    spares: {
+      'the padded key of an outer join': ({ t, u }) =>
+        t
+          .join(u.withColumnRenamed('a', 'k'), col('a').eq(col('k')), 'left')
+          .groupBy('k')
+          .agg(count()),
+    },
+  },
+  ShareWindowShuffles: {
+    fires: {
+      'a finer window first': ({ t }) =>
+        t.withColumn('x', sum('v').over(Window.partitionBy('a', 'b'))).withColumn('n', rank().over(byA)),
+    },
+    spares: {
+      'other keys': ({ t }) =>
+        t.withColumn('x', sum('v').over(Window.partitionBy('b'))).withColumn('n', rank().over(byA)),
+    },
+  },
+  ReuseExchanges: {
+    fires: { 'a self-join': ({ t }) => sums(t).join(sums(t).withColumnRenamed('s', 'r'), 'a') },
+    spares: { 'other rows': ({ t }) => sums(t).join(sums(t.filter(col('b').eq(1))).withColumnRenamed('s', 'r'), 'a') },
+  },
+};
+
+test('every rule has its cases', () => {
+  expect(Object.keys(CASES).sort()).toEqual([...RULE_NAMES].sort());
+});
+
+describe.each(Object.entries(CASES))('%s', (rule, { fires, spares }) => {
+  test.each(Object.entries(fires))('fires: %s', async (_, query) => {
+    const frame = await query(tables());
+    expect(await firedRules(frame)).toContain(rule);
+    expect(`\n${await planText(frame)}\n`).toMatchSnapshot();
+    expectIdempotent(frame);
+
+    const without = await query(tables({ disabledRules: [rule] }));
+    expect(await firedRules(without)).not.toContain(rule);
+    const rows = await bag(frame);
+    expect(await bag(without)).toEqual(rows);
+    expect(await bag(await query(tables({ disabledRules: RULE_NAMES })))).toEqual(rows);
+  });
+
+  test.each(Object.entries(spares))('does not fire: %s', async (_, query) => {
+    expect(await firedRules(await query(tables()))).not.toContain(rule);
+  });
+});
+
+test('a constant that throws is left for the rows that reach it', async () => {
+  const { t } = tables();
+  const guarded = (least) => t.select(when(col('v').gt(least), lit(1).div(0)).as('x')).distinct();
+  expect(await guarded(99).collect()).toEqual([{ x: null }]);
+  await expect(guarded(5).collect()).rejects.toMatchObject({ code: 'DIVIDE_BY_ZERO' });
+});
