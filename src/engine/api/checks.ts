@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { checkOptions as checkRules, type OptionRule, type OptionRules } from '../../operators/formats/text/options.js';
 import { PlanframeError } from '../../planner/errors.js';
 import { describeJs, kindOf } from '../../planner/js-values/inspect.js';
+import { nearest } from '../../planner/suggest.js';
 import { parseType } from '../../planner/type-parser.js';
 import type { DataType, Field } from '../../planner/types.js';
 
@@ -61,7 +62,9 @@ export function splitOptions<Options>(
   rules: Readonly<Record<string, OptionRule>>,
 ): [own: Options, others: Record<string, unknown>] {
   const entries = Object.entries(checkObject(owner, 'an object of options', given));
-  const own = Object.fromEntries(entries.filter(([name]) => Object.hasOwn(rules, name)));
-  const others = entries.filter(([name, value]) => !Object.hasOwn(rules, name) && value !== undefined);
+  // A near miss is refused here, since the format does not know the option that was meant.
+  const isOwn = (name: string): boolean => nearest(name, Object.keys(rules)) !== undefined;
+  const own = Object.fromEntries(entries.filter(([name]) => isOwn(name)));
+  const others = entries.filter(([name, value]) => !isOwn(name) && value !== undefined);
   return [checkRules<Record<string, unknown>>(owner, own, rules) as Options, Object.fromEntries(others)];
 }
