@@ -142,6 +142,11 @@ export async function writeFiles(
     return { rows: total('rows'), files: files.length, bytes: total('bytes') };
   } catch (error) {
     staging?.rollBack();
+    if (staging && error instanceof PlanframeError && error.message.includes(staging.directory)) {
+      // The staging folder is gone, and was never the user's concern.
+      const message = error.message.replaceAll(staging.directory, () => target);
+      throw new PlanframeError(error.code, message, { cause: error.cause });
+    }
     throw error instanceof Error && 'syscall' in error ? fileError(error, 'write', target) : error;
   }
 }
