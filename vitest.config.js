@@ -1,5 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    include: ['test/**/*.test.ts'],
+    // These need Python, Java or a browser, and have commands of their own.
+    exclude: ['test/{interop,spark,browser,package}/**'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
 });

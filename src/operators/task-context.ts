@@ -17,6 +17,8 @@ export interface SpillFile {
 export interface TaskContext extends FormatContext {
   /** Differs between the tasks of a stage, and is the same whenever the stage is run alike. */
   readonly taskIndex: number;
+  /** Tests set it to 0, so that every key collides. */
+  readonly hashMask?: number;
   /** Whether an operator that holds this many bytes must let go of them before it takes more. */
   mustSpill(heldBytes: number): boolean;
   /** Its bytes are counted under the plan node `nodeId`. */

@@ -8,7 +8,7 @@ export function bitWidth({ kind }: DataType): number {
 
 export function fitsBits(value: Exact, bits: number): boolean {
   if (typeof value === 'bigint') return value === BigInt.asIntN(bits, value);
-  return bits === 64 || value === (value << (32 - bits)) >> (32 - bits);
+  return bits >= 64 || value === (value << (32 - bits)) >> (32 - bits);
 }
 
 /** Code for `fitsBits`, where `code` gives a number. For 64 bits it asks for a safe integer, which needs no bigint. */

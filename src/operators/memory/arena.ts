@@ -3,6 +3,10 @@ import { PAGE_BYTES, claimSlab, releaseSlab, type Budget, type Slab } from './po
 
 const SHARED_SLAB_BYTES = 4 * PAGE_BYTES;
 
+const NOTHING = new ArrayBuffer(0);
+const MOST_SPARE_SLABS = 24;
+const LARGEST_SPARE_BYTES = 8 * PAGE_BYTES;
+
 /** Pool memory with one lifetime. Small arrays share slabs; a large one has its own, and can be freed early. */
 export class Arena implements Allocator {
   private slabs: Slab[] = [];
@@ -10,9 +14,11 @@ export class Arena implements Allocator {
   private openUsed = 0;
   private held = 0;
 
+  /** Arenas of one holder can share `spares`: small slabs kept for the next batch, which saves searching the pool. */
   constructor(
     private readonly holder: number,
     private readonly budget: Budget,
+    private readonly spares?: Slab[],
   ) {}
 
   /** Bytes held from the pool. */
@@ -21,6 +27,7 @@ export class Arena implements Allocator {
   }
 
   array<T extends NumberArray>(type: ArrayClass<T>, length: number): T {
+    if (length === 0) return new type(NOTHING, 0, 0);
     const bytes = Math.ceil((length * type.BYTES_PER_ELEMENT) / 8) * 8;
     if (bytes >= PAGE_BYTES) {
       const slab = this.claim(bytes);
@@ -42,7 +49,7 @@ export class Arena implements Allocator {
     if (index < 0) return;
     const [slab] = this.slabs.splice(index, 1);
     this.held -= slab.bytes;
-    releaseSlab(slab, this.budget);
+    this.giveBack(slab);
   }
 
   /** `array` if it has `length` elements, else a copy with room to spare, in which case `array` is freed. */
@@ -56,14 +63,21 @@ export class Arena implements Allocator {
 
   /** Gives everything back. The arena can be used again; the arrays that it gave cannot. */
   reset(): void {
-    for (const slab of this.slabs) releaseSlab(slab, this.budget);
+    for (const slab of this.slabs) this.giveBack(slab);
     this.slabs = [];
     this.open = undefined;
     this.held = 0;
   }
 
+  private giveBack(slab: Slab): void {
+    const { spares } = this;
+    if (!spares || slab.bytes > LARGEST_SPARE_BYTES) return releaseSlab(slab, this.budget);
+    if (spares.push(slab) > MOST_SPARE_SLABS) releaseSlab(spares.shift()!, this.budget);
+  }
+
   private claim(bytes: number): Slab {
-    const slab = claimSlab(bytes, this.holder, this.budget);
+    const spare = this.spares?.findLastIndex((slab) => slab.bytes >= bytes && slab.bytes < bytes + PAGE_BYTES) ?? -1;
+    const slab = spare >= 0 ? this.spares!.splice(spare, 1)[0] : claimSlab(bytes, this.holder, this.budget);
     this.slabs.push(slab);
     this.held += slab.bytes;
     return slab;

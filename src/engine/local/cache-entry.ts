@@ -1,0 +1,108 @@
+import type { Block } from '../../operators/exchange/blocks.js';
+import { SpillWriter } from '../../operators/exchange/spill.js';
+import { heap } from '../../operators/memory/allocator.js';
+import { Arena } from '../../operators/memory/arena.js';
+import type { Budget } from '../../operators/memory/pool.js';
+import { vectorBytes } from '../../operators/vectors/size.js';
+import { sliceVector } from '../../operators/vectors/slice.js';
+import type { Vector } from '../../operators/vectors/vector.js';
+import { nextId } from '../../planner/expression.js';
+import type { LogicalPlan } from '../../planner/logical.js';
+import type { Query, Stage } from './query.js';
+import { Resources } from './resources.js';
+import { asOneTask } from './shares.js';
+import { StageCutter } from './stage-cutter.js';
+import { total } from './stored.js';
+
+/** Fewer rows than this gain nothing from a dictionary that spans them. */
+const LEAST_BATCHES_TO_ENCODE = 8;
+
+function withColumns(block: Block, positions: readonly number[]): Block {
+  if (block.spilled) {
+    const columns = positions.map((position) => block.columns[position]);
+    return { ...block, columns, bytes: Math.ceil((block.bytes * columns.length) / Math.max(1, block.columns.length)) };
+  }
+  const columns = positions.map((position) => block.columns[position]);
+  return { ...block, columns, bytes: columns.reduce((sum, column) => sum + vectorBytes(column), 0) };
+}
+
+/** One cached plan's rows. */
+export class CacheEntry {
+  readonly id = nextId();
+  /** Set once it is filled. */
+  blocks: readonly Block[] | undefined;
+  filling: Promise<unknown> | undefined;
+  /** The running queries that read it. Its memory stays where it is while there are any. */
+  users = 0;
+  private resources: Resources | undefined;
+
+  constructor(
+    readonly plan: LogicalPlan,
+    private readonly budget: Budget,
+  ) {}
+
+  columns(positions: readonly number[]): Block[] {
+    return this.blocks!.map((block) => withColumns(block, positions));
+  }
+
+  async fill(stage: Stage, query: Query): Promise<void> {
+    const resources = (this.resources = new Resources(this.budget));
+    const isText = this.plan.output.map((column) => column.type.kind === 'string');
+    const home = resources.home(isText);
+    try {
+      let blocks = (await query.run(stage, { kind: 'blocks', route: null, home })).flatMap((result) => result.blocks!);
+      const large = total(blocks, 'rows') >= LEAST_BATCHES_TO_ENCODE * query.machine.tuning.batchRows;
+      if (large && blocks.every((block) => !block.spilled)) {
+        const positions = isText.flatMap((text, position) => (text ? [position] : []));
+        const attempts = await Promise.allSettled(positions.map((position) => this.encode(blocks, position, query)));
+        query.check();
+        for (const [index, attempt] of attempts.entries()) {
+          if (attempt.status === 'rejected') throw attempt.reason;
+          if (!attempt.value) continue;
+          blocks = replaceColumn(blocks, positions[index], attempt.value);
+          resources.releaseHolder(home.holders[positions[index]]);
+        }
+      }
+      this.blocks = blocks;
+    } catch (error) {
+      this.release();
+      throw error;
+    }
+  }
+
+  /** Moves its rows to disk. */
+  spill(): void {
+    const { resources, blocks } = this;
+    if (!resources || !blocks || blocks.every((block) => block.spilled)) return;
+    const file = new SpillWriter(resources.folder);
+    const scratch = new Arena(resources.holder(), this.budget);
+    this.blocks = blocks.map((block) =>
+      block.spilled ? block : { ...block, spilled: true, columns: file.write(block.columns, scratch) },
+    );
+    resources.releaseMemory();
+  }
+
+  release(): void {
+    this.resources?.release();
+    this.resources = this.blocks = undefined;
+  }
+
+  /** A string column under one dictionary, so that later queries hash each distinct string once. */
+  private async encode(blocks: readonly Block[], position: number, query: Query): Promise<Vector | undefined> {
+    const column = blocks.map((block) => withColumns(block, [position]));
+    const stage = new StageCutter(query, () => []).stageOver(column, [this.plan.output[position]]);
+    const holder = this.resources!.holder();
+    const [{ encoded }] = await query.run(asOneTask(stage), { kind: 'encode', rows: total(blocks, 'rows'), holder });
+    if (!encoded) this.resources!.releaseHolder(holder);
+    return encoded;
+  }
+}
+
+function replaceColumn(blocks: readonly Block[], position: number, whole: Vector): Block[] {
+  let start = 0;
+  return blocks.map((block) => {
+    if (block.spilled) return block;
+    const columns = block.columns.with(position, sliceVector(whole, start, (start += block.rows), heap));
+    return { ...block, columns, bytes: columns.reduce((sum, column) => sum + vectorBytes(column), 0) };
+  });
+}

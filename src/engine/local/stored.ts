@@ -1,0 +1,48 @@
+import type { Block } from '../../operators/exchange/blocks.js';
+import type { NodeMetrics } from '../../planner/history.js';
+
+/** The output of a stage. */
+export interface Stored {
+  readonly blocks: readonly Block[];
+  readonly partitions: number;
+  readonly bucketsPerPartition: number;
+  /** The user asked for this many partitions, so they are not merged. */
+  readonly fixed: boolean;
+}
+
+export function onePartition(blocks: readonly Block[]): Stored {
+  return { blocks, partitions: 1, bucketsPerPartition: 1, fixed: false };
+}
+
+export function total(blocks: readonly Block[], measure: 'rows' | 'bytes'): number {
+  return blocks.reduce((sum, block) => sum + block[measure], 0);
+}
+
+/** The rows or bytes in each run of `step` buckets. A block's rows count as equal in size. */
+export function sizesOf(
+  { blocks, partitions, bucketsPerPartition }: Stored,
+  measure: 'rows' | 'bytes',
+  step: number,
+): number[] {
+  const sizes = new Array<number>((partitions * bucketsPerPartition) / step).fill(0);
+  for (const { starts, rows, bytes } of blocks) {
+    // Rows without columns are still work.
+    const weight = measure === 'rows' ? 1 : Math.max(1, bytes / rows);
+    for (let at = 0; at < sizes.length; at++)
+      sizes[at] += weight * (starts ? starts[(at + 1) * step] - starts[at * step] : rows);
+  }
+  return sizes;
+}
+
+export function storedMetrics(stored: Stored, ms: number): NodeMetrics {
+  const { blocks, bucketsPerPartition } = stored;
+  const spilled = blocks.filter((block) => block.spilled);
+  return {
+    rows: total(blocks, 'rows'),
+    ms,
+    bytes: total(blocks, 'bytes'),
+    ...(spilled.length > 0 && { spilledBytes: total(spilled, 'bytes') }),
+    partitionRows: sizesOf(stored, 'rows', bucketsPerPartition),
+    partitionBytes: sizesOf(stored, 'bytes', bucketsPerPartition).map(Math.round),
+  };
+}

@@ -1,0 +1,62 @@
+import { createRequire } from 'node:module';
+import type { Piscina } from 'piscina';
+import { adoptRegions, knownRegions } from '../../operators/memory/pool.js';
+import type { Task, TaskReply, TaskRequest, TaskResult } from '../../operators/task/task.js';
+import { PlanframeError, messageOf } from '../../planner/errors.js';
+
+const require = createRequire(import.meta.url);
+
+/** The calling thread's flags, without those that describe its script and would be refused for a file. */
+function threadFlags(): string[] | undefined {
+  const forScript = /^(--input-type|--eval|--print|-e|-p|-pe)(=|$)/;
+  const { execArgv } = process;
+  if (!execArgv.some((flag) => flag.startsWith('--input-type'))) return undefined;
+  return execArgv.filter(
+    (flag, index) => !forScript.test(flag) && !(forScript.exec(execArgv[index - 1] ?? '')?.[2] === ''),
+  );
+}
+
+/** A session's worker threads. They start when first needed, and never keep the process alive while idle. */
+export class Workers {
+  private pool: Piscina | undefined;
+
+  constructor(readonly count: number) {}
+
+  start(): Piscina {
+    if (this.pool) return this.pool;
+    const { Piscina } = require('piscina') as typeof import('piscina');
+    this.pool = new Piscina({
+      filename: require.resolve('#task-thread'),
+      minThreads: this.count,
+      maxThreads: this.count,
+      idleTimeout: Infinity,
+      recordTiming: false,
+      execArgv: threadFlags(),
+    });
+    // A thread that dies with no task has failed no query, and the pool replaces it.
+    return this.pool.on('error', () => undefined);
+  }
+
+  /** `kill` ends the thread, for a task that does not stop when asked. */
+  async run(task: Task, kill: AbortSignal): Promise<TaskResult> {
+    let reply: TaskReply;
+    try {
+      reply = await this.start().run({ task, regions: knownRegions() } satisfies TaskRequest, { signal: kill });
+    } catch (cause) {
+      throw new PlanframeError(
+        'WORKER_FAILED',
+        `A worker thread stopped while it ran this query: ${messageOf(cause)}`,
+        { cause },
+      );
+    }
+    adoptRegions(reply.regions);
+    if (reply.result) return reply.result;
+    const { code, message, cause } = reply.failure!;
+    throw new PlanframeError(code, message, cause && { cause });
+  }
+
+  async close(): Promise<void> {
+    await this.pool?.destroy();
+    this.pool = undefined;
+  }
+}

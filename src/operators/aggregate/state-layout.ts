@@ -1,0 +1,101 @@
+import { isNested, isWide, type DataType } from '../../planner/types.js';
+import type { Code } from '../kernels/code.js';
+import { asStruct, filler, plain, structTerm, valueOf, type Term } from '../kernels/term.js';
+
+/** A place in each group's state for one value, null at first. */
+export interface Cell {
+  /** Code that is true where it holds a value. */
+  readonly filled: string;
+  read(): Term;
+  write(term: Term): void;
+}
+
+/**
+ * Hands out the parts of a group's state while a kernel is written. Every kernel of an aggregation asks for the same
+ * parts in the same order. The kernel's `X[0]` holds the numbers, a row for each group, and `X[1]` the rest.
+ */
+export class StateLayout {
+  numbers = 0;
+  objects = 0;
+
+  /** `group` is the code for the group's number, and `row` for where its numbers start. */
+  constructor(
+    readonly code: Code,
+    readonly group: string,
+    private readonly row: string,
+  ) {}
+
+  /** Code for a float64 that starts at 0, to read or assign. */
+  number(): string {
+    return `${this.code.setup('X[0]')}[${this.row} + ${this.numbers++}]`;
+  }
+
+  /** Code for a Map from group to whatever does not fit a float64. */
+  map(): string {
+    return this.code.setup(`X[1][${this.objects++}]`);
+  }
+
+  cell(type: DataType): Cell {
+    const { code } = this;
+    const flag = this.number();
+    const content = this.content(type);
+    return {
+      filled: `(${flag} !== 0)`,
+      read: () => content.read(code.constant(`${flag} === 0`)),
+      write(term) {
+        code.line(`${flag} = ${term.isNull} ? 0 : 1;`);
+        code.unless(term.isNull, () => content.write(term));
+      },
+    };
+  }
+
+  private content(type: DataType): { read(isNull: string): Term; write(term: Term): void } {
+    const { code, group } = this;
+    if (type.kind === 'struct') {
+      const cells = type.fields.map((field) => this.cell(field.type));
+      return {
+        read: (isNull) => ({ ...structTerm(type, [], isNull), field: (index) => cells[index].read() }),
+        write(term) {
+          const struct = asStruct(code, term);
+          cells.forEach((cell, index) => cell.write(struct.field(index)));
+        },
+      };
+    }
+    if (isNested(type) || type.kind === 'string' || type.kind === 'binary') {
+      const values = this.map();
+      return {
+        read: (isNull) => plain(type, code.constant(`${isNull} ? ${filler(type)} : ${values}.get(${group})`), isNull),
+        write: (term) => code.line(`${values}.set(${group}, ${valueOf(code, term)});`),
+      };
+    }
+    const number = this.number();
+    if (!isWide(type)) {
+      return {
+        read: (isNull) => plain(type, code.constant(type.kind === 'boolean' ? `${number} !== 0` : number), isNull),
+        write: (term) => code.line(`${number} = +${valueOf(code, term)};`),
+      };
+    }
+    // NaN marks a value that is past 2^53, and in the map.
+    const large = this.map();
+    return {
+      read(isNull) {
+        const held = code.constant(number);
+        return plain(type, code.constant(`${held} === ${held} ? ${held} : ${large}.get(${group})`), isNull);
+      },
+      write(term) {
+        const value = valueOf(code, term);
+        code.line(`if (typeof ${value} === 'number') ${number} = ${value};`);
+        code.line(`else { ${number} = NaN; ${large}.set(${group}, ${value}); }`);
+      },
+    };
+  }
+}
+
+/** One aggregate, as code over its parts of the state. */
+export interface Fold {
+  update(args: readonly Term[]): void;
+  /** Takes in a value of the function's `stateType`. */
+  merge(state: Term): void;
+  state(): Term;
+  result(): Term;
+}

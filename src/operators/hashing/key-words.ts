@@ -1,0 +1,90 @@
+import { BINARY, isFloat, type DataType } from '../../planner/types.js';
+import type { Value } from '../../planner/values.js';
+import { viewAs, type Allocator, type NumberArray } from '../memory/allocator.js';
+import { gatherPresent } from '../vectors/gather.js';
+import { readValue } from '../vectors/values.js';
+import { isValid, storageOf, type BytesVector, type FixedVector, type Vector } from '../vectors/vector.js';
+import { ColumnWriter } from '../vectors/writer.js';
+
+// A key is held as 32-bit words that are equal exactly where Spark counts the values as equal.
+
+export function wordCount(type: DataType): number {
+  return type.kind === 'float64' ? 2 : (storageOf(type)?.width ?? 1);
+}
+
+function splitPairs(words: Int32Array, low: Int32Array, high: Int32Array): void {
+  for (let row = 0; row < low.length; row++) {
+    low[row] = words[2 * row];
+    high[row] = words[2 * row + 1];
+  }
+}
+
+function split(words: Int32Array, width: number, length: number, memory: Allocator): Int32Array[] {
+  const columns = Array.from({ length: width }, () => memory.array(Int32Array, length));
+  if (width === 2) splitPairs(words, columns[0], columns[1]);
+  else
+    for (const [word, column] of columns.entries())
+      for (let row = 0; row < length; row++) column[row] = words[row * width + word];
+  return columns;
+}
+
+/** One zero and one NaN. */
+function normalizeFloats(values: NumberArray, columns: readonly Int32Array[]): void {
+  const [low, high] = [columns[0], columns.at(-1)!];
+  const nan = columns.length === 2 ? 0x7ff80000 : 0x7fc00000;
+  for (let row = 0; row < low.length; row++) {
+    const value = values[row];
+    if (value !== 0 && value === value) continue;
+    low[row] = 0;
+    high[row] = value === 0 ? 0 : nan;
+  }
+}
+
+/** The words of the given rows, a column for each word. A null's words are 0. The result may be the vector's own memory. */
+export function fixedWords(
+  vector: FixedVector,
+  rows: Int32Array | null,
+  length: number,
+  memory: Allocator,
+): Int32Array[] {
+  const { type, values, validity } = rows ? (gatherPresent(vector, rows, memory) as FixedVector) : vector;
+  const width = wordCount(type);
+  if (values instanceof Int32Array && width === 1 && !validity) return [values];
+  const columns =
+    values.BYTES_PER_ELEMENT < 4
+      ? [memory.array(Int32Array, length)]
+      : split(viewAs(Int32Array, values), width, length, memory);
+  if (values.BYTES_PER_ELEMENT < 4) columns[0].set(values.subarray(0, length));
+  if (isFloat(type)) normalizeFloats(values, columns);
+  if (validity)
+    for (const column of columns) for (let row = 0; row < length; row++) if (!isValid(validity, row)) column[row] = 0;
+  return columns;
+}
+
+/** The values whose words are `columns`. */
+export function fromWords(type: DataType, columns: readonly Int32Array[], memory: Allocator): NumberArray {
+  const { array, width } = storageOf(type)!;
+  const { length } = columns[0];
+  const values = memory.array(array, length * width);
+  if (values.BYTES_PER_ELEMENT < 4) values.set(columns[0]);
+  else if (columns.length === 1) viewAs(Int32Array, values).set(columns[0]);
+  else {
+    const words = viewAs(Int32Array, values);
+    for (const [word, column] of columns.entries())
+      for (let row = 0; row < length; row++) words[row * columns.length + word] = column[row];
+  }
+  return values;
+}
+
+function canonical(value: Value): string {
+  if (typeof value === 'string') return `${value.length}"${value}`;
+  return value !== null && typeof value === 'object' ? `[${Array.from(value, canonical).join()}]` : String(value);
+}
+
+/** The given rows of a list, map or struct as bytes that are equal exactly where the values are. */
+export function encodeNested(vector: Vector, rows: Int32Array | null, memory: Allocator): BytesVector {
+  const length = rows ? rows.length : vector.length;
+  const writer = new ColumnWriter(BINARY, length, memory);
+  for (let i = 0; i < length; i++) writer.writeText(i, canonical(readValue(vector, rows ? rows[i] : i)));
+  return writer.finish(length) as BytesVector;
+}
