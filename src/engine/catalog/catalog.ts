@@ -14,7 +14,7 @@ function checkedName(name: string): string {
   if (qualified) return qualified;
   throw new PlanframeError(
     'INVALID_ARGUMENT',
-    `'${name}' is not a table name. Use table or schema.table, each of up to 80 letters, digits, underscores and hyphens.`,
+    `'${name}' is not a table name. Use table or schema.table, each of up to 80 letters, digits and underscores.`,
   );
 }
 

@@ -11,11 +11,11 @@ import type { TableInfo } from '../table-backend.js';
 
 const FORMAT_VERSION = 1;
 const FOLDER = '_catalog';
-const NAME = /^(?:(\w[\w-]{0,79})\.)?(\w[\w-]{0,79})$/;
+export const TABLE_NAME = /^(?:(\w{1,80})\.)?(\w{1,80})$/;
 
 /** A name as `schema.table` in lower case, or undefined where it is not a name. */
 export function qualify(name: string): string | undefined {
-  const [, schema = 'default', table] = (typeof name === 'string' && NAME.exec(name)) || [];
+  const [, schema = 'default', table] = (typeof name === 'string' && TABLE_NAME.exec(name)) || [];
   return table && `${schema}.${table}`.toLowerCase();
 }
 

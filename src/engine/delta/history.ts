@@ -32,12 +32,6 @@ function timeline(latest: Snapshot): { version: number; time: number }[] {
 }
 
 export function historyOf(latest: Snapshot, limit: number | undefined): HistoryEntry[] {
-  if (limit !== undefined && !(Number.isInteger(limit) && limit >= 0)) {
-    throw new PlanframeError(
-      'INVALID_ARGUMENT',
-      `The limit of history must be a whole number, 0 or more, not ${limit}.`,
-    );
-  }
   const commits = timeline(latest).reverse().slice(0, limit);
   return commits.map(({ version, time }) => {
     const info = commitInfoOf(latest.root, version);

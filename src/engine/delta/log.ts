@@ -58,7 +58,7 @@ export function listLog(root: string): LogListing {
 /** Throws where an action lacks what a reader relies on. */
 export function checkAction(action: LogAction): LogAction {
   if (typeof action !== 'object' || action === null) throw new Error('it is not an action');
-  const { add, remove, protocol } = action;
+  const { add, remove, protocol, metaData } = action;
   const file = add ?? remove;
   if (file && typeof file.path !== 'string') throw new Error('a file has no path');
   if (add && !(add.size >= 0)) throw new Error(`${add.path} has no size`);
@@ -66,6 +66,9 @@ export function checkAction(action: LogAction): LogAction {
   if (vector && (typeof vector.pathOrInlineDv !== 'string' || !(vector.sizeInBytes >= 0 && vector.cardinality >= 0))) {
     throw new Error(`the deletion vector of ${file.path} is incomplete`);
   }
+  const properties = [metaData?.format?.provider, ...Object.values(metaData?.configuration ?? {})];
+  if (properties.some((value) => typeof (value ?? '') !== 'string'))
+    throw new Error('a property of the table is not text');
   if (protocol) {
     const lists = [protocol.readerFeatures ?? [], protocol.writerFeatures ?? []];
     if (!(protocol.minReaderVersion >= 1 && protocol.minWriterVersion >= 1 && lists.every(Array.isArray))) {

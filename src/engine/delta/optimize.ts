@@ -95,12 +95,6 @@ export async function optimize(
   targetBytes = TARGET_FILE_BYTES,
 ): Promise<ChangeResult> {
   const { table, columns } = target;
-  if (!(typeof targetBytes === 'number' && targetBytes >= 1)) {
-    throw new PlanframeError(
-      'INVALID_OPTION',
-      `targetFileSize must be a positive number of bytes, not ${targetBytes}.`,
-    );
-  }
   const zorderBy = [...new Set(positions)].map((position) => columns[position]);
   checkZOrder(target, zorderBy);
   checkRepeatable('The filter of optimize', where);

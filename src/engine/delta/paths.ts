@@ -23,12 +23,16 @@ export function encodePath(path: string): string {
 
 /** The file that a URI in the log names. */
 export function localPath(folder: string, uri: string): string {
-  if (/^file:\/(?!\/)|^file:\/\/(localhost)?\//i.test(uri)) return fileURLToPath(uri);
   if (!/^[a-z][a-z\d+.-]*:\//i.test(uri)) return resolve(folder, decodePath(uri));
-  throw new PlanframeError(
-    'UNSUPPORTED_FEATURE',
-    `The Delta table at ${folder} refers to ${uri}, which is not a local file.`,
-  );
+  try {
+    return fileURLToPath(uri);
+  } catch (cause) {
+    throw new PlanframeError(
+      'UNSUPPORTED_FEATURE',
+      `The Delta table at ${folder} refers to ${uri}, which is not a local file.`,
+      { cause },
+    );
+  }
 }
 
 /** What identifies a file in the log: the same data under another deletion vector is another file. */

@@ -1,5 +1,5 @@
 import { literal, type Expr } from '../../planner/expression.js';
-import { INT32, STRING } from '../../planner/types.js';
+import { INT32, STRING, elementType, listOf } from '../../planner/types.js';
 import { call, elementOf, lambda } from './plans.js';
 import type { DeltaField, DeltaType } from './schema.js';
 
@@ -22,10 +22,15 @@ function rulesWithin(value: Expr, type: DeltaType, path: string): RowRule[] {
   if (typeof type === 'string' || !/ull(able)?":false/.test(JSON.stringify(type))) return [];
   if (type.type === 'array') return elementRules(value, type.elementType, type.containsNull, `${path}.element`);
   if (type.type === 'map') {
-    return [
-      ...elementRules(call('mapKeys', value), type.keyType, true, `${path}.key`),
-      ...elementRules(call('mapValues', value), type.valueType, type.valueContainsNull, `${path}.value`),
-    ];
+    // List functions see a map as its entries.
+    const key = { name: 'key', type: type.keyType, nullable: true };
+    const entry = { name: 'value', type: type.valueType, nullable: type.valueContainsNull };
+    return elementRules(
+      { ...value, type: listOf(elementType(value.type)) },
+      { type: 'struct', fields: [key, entry] },
+      true,
+      path,
+    );
   }
   return type.fields
     .flatMap((field) =>

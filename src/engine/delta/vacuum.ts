@@ -1,7 +1,8 @@
 import { existsSync, lstatSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { FLAG, checkOptions } from '../../operators/formats/text/options.js';
 import { PlanframeError } from '../../planner/errors.js';
-import { checkOptionNames } from '../../planner/suggest.js';
+
 import type { VacuumOptions } from '../table-backend.js';
 import type { FileAction } from './actions.js';
 import { hasCode, removeEmptyFolders } from './disk.js';
@@ -14,15 +15,18 @@ import type { Snapshot } from './snapshot.js';
 
 const DATA_FILE = /\.parquet$|^deletion_vector_.*\.bin$/;
 
+const RULES = {
+  retainHours: {
+    expected: 'a number, 0 or more',
+    accepts: (value: unknown) => typeof value === 'number' && value >= 0,
+  },
+  dryRun: FLAG,
+  force: FLAG,
+};
+
 function retentionMs(table: Snapshot, options: VacuumOptions): number {
-  checkOptionNames('vacuum', options, ['retainHours', 'dryRun', 'force']);
   const least = fileRetentionMs(table.layout.metadata) / HOUR_MS;
-  const { retainHours = least, dryRun = false, force = false } = options;
-  if (typeof dryRun !== 'boolean' || typeof force !== 'boolean')
-    throw new PlanframeError('INVALID_OPTION', 'dryRun and force must be true or false.');
-  if (!(typeof retainHours === 'number' && retainHours >= 0)) {
-    throw new PlanframeError('INVALID_OPTION', `retainHours must be a number, 0 or more, not ${retainHours}.`);
-  }
+  const { retainHours = least, force } = checkOptions<VacuumOptions>('vacuum', { ...options }, RULES);
   if (retainHours < least && !force) {
     throw new PlanframeError(
       'INVALID_OPTION',

@@ -1,12 +1,13 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { FLAG, checkOptions } from '../../operators/formats/text/options.js';
 import { PlanframeError } from '../../planner/errors.js';
 import { formatExpr } from '../../planner/explain/expression-text.js';
 import { mapChildExprs, newAttribute, type Attribute, type Expr } from '../../planner/expression.js';
 import { castTo } from '../../planner/functions/cast.js';
 import { makeCall } from '../../planner/functions/registry.js';
 import type { LogicalPlan } from '../../planner/logical.js';
-import { checkOptionNames } from '../../planner/suggest.js';
+
 import { sameType } from '../../planner/types.js';
 import type { Action, QueryRunner, WriteResult, WriteSpec } from '../backend.js';
 import { removeRows } from './change-rows.js';
@@ -23,17 +24,13 @@ import { indexOfName, type Layout } from './schema.js';
 import { findSnapshot, type Snapshot } from './snapshot.js';
 import { fileTest, type Target } from './target.js';
 
-const FLAGS = ['mergeSchema', 'overwriteSchema'];
 const MODE_NAMES = { error: 'ErrorIfExists', append: 'Append', overwrite: 'Overwrite' };
 
-function checkOptions({ mode, options, replaceWhere }: WriteSpec): void {
-  checkOptionNames('write.delta', options, [...FLAGS, 'mode', 'partitionBy', 'replaceWhere']);
+function checkSpec({ mode, options, replaceWhere }: WriteSpec): void {
+  checkOptions('write.delta', options, { mergeSchema: FLAG, overwriteSchema: FLAG });
   const refuse = (message: string): never => {
     throw new PlanframeError('INVALID_OPTION', message);
   };
-  for (const flag of FLAGS) {
-    if (typeof (options[flag] ?? false) !== 'boolean') refuse(`${flag} must be true or false.`);
-  }
   if (replaceWhere && mode !== 'overwrite') refuse("replaceWhere needs { mode: 'overwrite' }.");
   if (options.overwriteSchema && mode !== 'overwrite') refuse("overwriteSchema needs { mode: 'overwrite' }.");
   if (options.overwriteSchema && replaceWhere)
@@ -146,7 +143,7 @@ export function writeDelta(
   action: Action,
 ): Promise<WriteResult> {
   return withIoErrors('write', spec.path, async () => {
-    checkOptions(spec);
+    checkSpec(spec);
     const root = resolve(spec.path);
     checkCancelled(root, action);
     const latest = await findSnapshot(root);
