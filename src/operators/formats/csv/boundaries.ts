@@ -1,4 +1,5 @@
 import { CR, LF } from '../text/ascii.js';
+import { MOST_RECORD_BYTES } from '../text/fault.js';
 import { readRange, type TextFile } from '../text/source.js';
 import { NONE, isPadding, type Dialect } from './tokenizer.js';
 
@@ -63,7 +64,9 @@ export class RowFinder {
       state = stateAfter(state, this.read(offset, target), this.dialect);
     }
     let previous = 0;
-    for (let offset = target; offset < this.file.bytes; offset += NEARBY_BYTES) {
+    // A row longer than the limit is left for its reader to refuse.
+    const last = Math.min(this.file.bytes, target + MOST_RECORD_BYTES);
+    for (let offset = target; offset < last; offset += NEARBY_BYTES) {
       const block = this.read(offset, offset + NEARBY_BYTES);
       for (let index = 0; index < block.length; index++) {
         const byte = block[index];

@@ -33,6 +33,8 @@ export const DOTTED_DATE = NEEDS_POINT << 9;
 export const HAS_NULL = NEEDS_POINT << 10;
 
 const UNCLEAR = UNCLEAR_POINT | UNCLEAR_COMMA | UNCLEAR_ORDER;
+const SETTLING = NEEDS_POINT | NEEDS_COMMA | NEEDS_DAY_FIRST | NEEDS_MONTH_FIRST;
+const UNUSUAL_VALUES_TO_EXAMINE = 5000;
 /** Numbers' shapes that other things share: footnotes, ranges, telephone numbers and IP addresses. */
 const DOUBTFUL_NUMBER = /^\(.*\)$|-$|^\+\d{8,}$|^\+?\d+(?: \d+)+$|^\d+(?:\.\d+){3}$/;
 
@@ -102,6 +104,8 @@ export class Profile {
   evidence = 0;
   /** The first value that reads two ways. */
   unclear: Example | undefined;
+  private unusualValues = 0;
+  private patterns: Set<number> | undefined;
 
   observeText(cell: Example): void {
     const evidence = classifyText(cell.text);
@@ -117,8 +121,22 @@ export class Profile {
       else if (!(this.evidence & IS_TEXT)) {
         const evidence = classifyPlain(bytes, start, end, this.evidence);
         if (evidence !== 0 && (this.unclear || !(evidence & UNCLEAR))) this.evidence |= evidence;
-        else this.observeText({ text: bytes.toString('utf8', start, end), offset: base + start });
+        else if (!this.isFamiliar(bytes, start, end)) {
+          this.observeText({ text: bytes.toString('utf8', start, end), offset: base + start });
+        }
       }
     }
+  }
+
+  /** Whether a value can be passed over, as spelt like very many before it. Reading it still checks it in full. */
+  private isFamiliar(bytes: Buffer, start: number, end: number): boolean {
+    const isOpen = this.evidence & (UNCLEAR | DOTTED_DATE) && !(this.evidence & SETTLING);
+    if (isOpen || ++this.unusualValues < UNUSUAL_VALUES_TO_EXAMINE) return false;
+    let pattern = bytes[start] === ZERO ? 1 : 0;
+    for (let index = start; index < end; index++) {
+      pattern = (Math.imul(pattern, 131) + ((bytes[index] - ZERO) >>> 0 <= 9 ? ZERO : bytes[index])) | 0;
+    }
+    this.patterns ??= new Set();
+    return this.patterns.size === this.patterns.add(pattern).size;
   }
 }

@@ -2,7 +2,7 @@ import { BACKSLASH, CR, LF } from '../text/ascii.js';
 import { IS_BOOLEAN, IS_DATE, IS_NUMBER, IS_TEXT } from '../text/evidence.js';
 import { MOST_COLUMNS, TextFault, quoted } from '../text/fault.js';
 import type { TextFile } from '../text/source.js';
-import { TextWindow } from '../text/window.js';
+import { TextWindow, textBuffer } from '../text/window.js';
 import { classifyText } from './classify.js';
 import type { CsvReadOptions } from './options.js';
 import { NONE, Tokenizer, type Dialect, type Text } from './tokenizer.js';
@@ -44,7 +44,8 @@ interface Reading {
 function readHead(window: TextWindow, dialect: Dialect, mostRows: number): Reading {
   const { position, end, base, isLast } = window;
   // A copy, as the tokenizer unescapes in place.
-  const text: Text = { bytes: Buffer.from(window.bytes.subarray(0, end + 1)), position, end, base, isLast };
+  const text: Text = { bytes: textBuffer(end), position, end, base, isLast };
+  window.bytes.copy(text.bytes);
   const tokenizer = new Tokenizer(dialect, Math.min(MOST_COLUMNS, end - position + 1), 1);
   const rows: HeadRow[] = [];
   try {
@@ -88,7 +89,7 @@ function headerPosition(rows: readonly HeadRow[]): number {
     if (above.length === 0 || filled === 0 || cells[0].startsWith('#')) continue;
     const below = rows.slice(position + 1, position + 1 + LEAST_HEAD_ROWS).filter((row) => row.filled > 0);
     if (!below.every((row) => row.cells.length === cells.length)) continue;
-    if (isComments && above[0].cells.length !== cells.length) return position;
+    if (isComments && above[0].cells.length !== cells.length && !cells.every(isValue)) return position;
     const isTitled = above.every((row) => row.cells.length !== cells.length || 2 * row.filled <= filled);
     if (!isFuller || !isTitled || below.length === 0) continue;
     const isSetOff = above.at(-1)!.filled === 0;
@@ -208,12 +209,14 @@ export async function findLayout(file: TextFile, options: CsvReadOptions, infers
     await window.advance();
     const declared = options.skipRows ? undefined : await declaredDelimiter(window);
     await skipLines(window, options.skipRows ?? 0);
+    const start = window.offset;
     for (;;) {
       const [reading, position] = bestReading(window, options.delimiter ?? declared, options);
       const { rows, fault } = reading;
       if (position < 0 && fault) throw fault;
-      if (position < 0 && rows.length > 0 && options.header !== false) {
+      if (position < 0 && rows.length > 0) {
         window.position = rows.at(-1)!.end - window.base;
+        while (window.position < window.end && [LF, CR].includes(window.bytes[window.position])) window.position++;
         continue;
       }
       const isEnough = fault || rows.length - position >= LEAST_HEAD_ROWS + (options.headerRows ?? 1);
@@ -221,7 +224,7 @@ export async function findLayout(file: TextFile, options: CsvReadOptions, infers
       if (infers && options.header !== false && options.headerRows === undefined) {
         refuseSecondHeader(rows.slice(position + 1), options);
       }
-      return layoutOf(reading, position, window.offset, options);
+      return layoutOf(reading, position, start, options);
     }
   } finally {
     await window.close();

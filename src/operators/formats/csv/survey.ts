@@ -73,12 +73,16 @@ export async function surveyFile(
 
   // A row labelled as totals is held back until it is known whether it is the last.
   let held: TotalsRow | undefined;
-  const release = (): void => held?.cells.forEach((cell, field) => profiles[field].observeText(cell));
+  const release = (): void => {
+    held?.cells.forEach((cell, field) => profiles[field].observeText(cell));
+    held = undefined;
+  };
   const finder = canSplit(dialect) ? new RowFinder(file, dialect) : undefined;
   const reach = options.totalsRow === 'skip' ? { ...allowance, headBytes: Infinity } : allowance;
   const { rows, reachedEnd } = await sampleText(file, dataStart, reach, {
     recordAfter: finder && ((offset) => finder.likelyAfter(offset, dataStart)),
     open(window) {
+      release();
       const reader = new RowReader(window, layout, reading, BATCH_ROWS);
       return () => {
         let taken = 0;

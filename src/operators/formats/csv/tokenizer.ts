@@ -21,6 +21,21 @@ export function isPadding(byte: number, delimiter: number): boolean {
   return (byte === SPACE || byte === TAB) && byte !== delimiter;
 }
 
+const EACH_BYTE = 0x01010101;
+const PAST_CR = (CR + 1) * EACH_BYTE;
+const HIGH_BITS = 0x80808080 | 0;
+
+/** The next delimiter or control character up to CR, looking at four bytes a step. */
+function nextStop(words: DataView, index: number, delimiters: number): number {
+  for (; ; index += 4) {
+    const word = words.getInt32(index, true);
+    const others = word ^ delimiters;
+    // Subtraction sets the high bit of the first byte that is too small for it.
+    const stops = (((others - EACH_BYTE) & ~others) | ((word - PAST_CR) & ~word)) & HIGH_BITS;
+    if (stops !== 0) return index + ((31 - Math.clz32(stops & (0 - stops))) >>> 3);
+  }
+}
+
 /** Finds where fields start and end. It copies nothing: quoted text is unescaped where it lies. */
 export class Tokenizer {
   /** The start and end of each field, `width` fields a row. */
@@ -28,6 +43,8 @@ export class Tokenizer {
   /** How many fields the last record had, and how many up to its last that is not null. */
   fields = 0;
   filled = 0;
+  private viewed: Buffer | undefined;
+  private words: DataView = new DataView(new ArrayBuffer(0));
 
   constructor(
     private readonly dialect: Dialect,
@@ -40,8 +57,10 @@ export class Tokenizer {
   /** Takes the record at the text's position, keeping its first `width` fields as `row`. False if no whole one is there. */
   readRecord(text: Text, row: number): boolean {
     const { bytes, end: textEnd } = text;
-    const { bounds, width } = this;
+    if (bytes !== this.viewed) this.words = new DataView((this.viewed = bytes).buffer);
+    const { bounds, width, words } = this;
     const { delimiter, quote, escape, trim } = this.dialect;
+    const delimiters = Math.imul(delimiter, EACH_BYTE);
     let index = text.position;
     if (index >= textEnd) return false;
     let slot = 2 * width * row;
@@ -70,7 +89,11 @@ export class Tokenizer {
         while (isPadding(byte, delimiter));
         if (byte !== delimiter && byte !== LF && byte !== CR) throw this.textAfterQuote(text, start - 1);
       } else {
-        while (byte !== delimiter && (byte > CR || (byte !== LF && byte !== CR))) byte = bytes[++index];
+        for (; ; index++) {
+          index = nextStop(words, index, delimiters);
+          byte = bytes[index];
+          if (byte === delimiter || byte === LF || byte === CR) break;
+        }
         end = index;
         if (trim) while (end > start && bytes[end - 1] <= SPACE && isPadding(bytes[end - 1], delimiter)) end--;
         if (end === start) end = NULL_END;

@@ -2,17 +2,19 @@ import { hasBytes } from '../text/cells.js';
 import { TextFault, quoted } from '../text/fault.js';
 import type { Cursor } from './cursor.js';
 
-/** The keys of a kind of object. Objects mostly repeat one order, so the key after the last is tried first. */
+/** The keys of a kind of object. Objects mostly repeat one order, so what followed the last key before is tried first. */
 export class KeyIndex {
   readonly names: string[] = [];
   private readonly encoded: Buffer[] = [];
   private readonly positions = new Map<string, number>();
-  private last = -1;
+  private readonly successors: number[] = [];
+  private last = 0;
 
   add(name: string): number {
     this.positions.set(name, this.names.length);
     this.encoded.push(Buffer.from(name));
-    return (this.last = this.names.push(name) - 1);
+    this.successors.push(0);
+    return this.names.push(name) - 1;
   }
 
   positionOf(name: string): number {
@@ -23,10 +25,11 @@ export class KeyIndex {
   take(cursor: Cursor): number {
     cursor.key();
     cursor.unescape();
-    const likely = this.last + 1 < this.encoded.length ? this.last + 1 : 0;
-    const isLikely = this.encoded.length > 0 && hasBytes(cursor.bytes, cursor.start, cursor.end, this.encoded[likely]);
-    const position = isLikely ? likely : this.positionOf(cursor.text());
-    if (position >= 0) this.last = position;
+    if (this.names.length === 0) return -1;
+    const likely = this.successors[this.last];
+    if (hasBytes(cursor.bytes, cursor.start, cursor.end, this.encoded[likely])) return (this.last = likely);
+    const position = this.positionOf(cursor.text());
+    if (position >= 0) this.last = this.successors[this.last] = position;
     return position;
   }
 }

@@ -1,5 +1,5 @@
 import { BACKSLASH, COMMA, LF, QUOTE, SPACE } from '../text/ascii.js';
-import { TextFault } from '../text/fault.js';
+import { MOST_RECORD_BYTES, TextFault } from '../text/fault.js';
 import { readRange, type TextFile } from '../text/source.js';
 import type { TextWindow } from '../text/window.js';
 import { CLOSE_LIST, CLOSE_OBJECT, Cursor, MOST_DEPTH, OPEN_LIST, OPEN_OBJECT, isSpace } from './cursor.js';
@@ -85,7 +85,8 @@ export function recordAfter(file: TextFile, target: number): number {
   const block = Buffer.allocUnsafe(SEARCH_BYTES);
   let lastToken = 0;
   let isNewLine = false;
-  for (let offset = target; offset < file.bytes; offset += SEARCH_BYTES) {
+  const last = Math.min(file.bytes, target + MOST_RECORD_BYTES);
+  for (let offset = target; offset < last; offset += SEARCH_BYTES) {
     const count = readRange(file, offset, block);
     for (let index = 0; index < count; index++) {
       const byte = block[index];

@@ -1,4 +1,4 @@
-import { elementType, isFloat, isNested, type DataType, type Field } from '../../../planner/types.js';
+import { elementType, isFloat, isNested, type Field } from '../../../planner/types.js';
 import type { Allocator } from '../../memory/allocator.js';
 import { allValid, setNull } from '../../vectors/validity.js';
 import { listVector, structVector, type Vector } from '../../vectors/vector.js';

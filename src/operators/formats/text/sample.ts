@@ -72,16 +72,17 @@ export async function sampleText(
 ): Promise<Sampled> {
   let rows = 0;
   let bytes = 0;
+  let reached = start;
   let reachedEnd = false;
   const visit = async (from: number, enough: number, size?: number): Promise<void> => {
     const window = new TextWindow(file, { start: from, end: Infinity }, size);
     const take = sampler.open(window);
-    reachedEnd = false;
     try {
       while (window.offset - from < enough && (await window.advance())) rows += take();
       reachedEnd = window.isLast;
     } finally {
-      bytes += window.offset - from;
+      reached = window.offset;
+      bytes += reached - from;
       await window.close();
     }
   };
@@ -93,10 +94,13 @@ export async function sampleText(
   else {
     await visit(start, 1, Math.ceil(spreadBytes / 4));
     const places = Math.floor((0.75 * spreadBytes) / PLACE_BYTES);
-    for (let place = 1; place <= places; place++) {
+    for (let place = 1; place <= places && !reachedEnd; place++) {
       const offset = start + Math.floor(((file.bytes - start - PLACE_BYTES) * place) / places);
+      if (offset < reached && place < places) continue;
+      const from = offset < reached ? reached : recordAfter(offset);
+      if (from === file.bytes) break;
       // A place may start inside a record after all. If the fault is real, reading the rows reports it.
-      await visit(recordAfter(offset), place === places ? Infinity : 1, PLACE_BYTES).catch((error: unknown) => {
+      await visit(from, place === places ? Infinity : 1, PLACE_BYTES).catch((error: unknown) => {
         if (!(error instanceof TextFault) || error instanceof EncodingFault) throw error;
       });
     }

@@ -4,6 +4,8 @@ import { LOWER_CASE, MINUS, PLUS, ZERO } from './ascii.js';
 
 /** A double holds any whole number of this many digits. */
 export const EXACT_DIGITS = 15;
+/** A 32-bit integer, which is quicker to add digits to, holds this many. */
+const WORD_DIGITS = 9;
 const MOST_DIGITS = 19;
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const LETTER_E = 101;
@@ -17,11 +19,11 @@ function productError(a: number, b: number, product: number): number {
   return aHigh * bHigh - product + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);
 }
 
-/** (head × 10^tailDigits + tail) / 10^scale in twice the precision; NaN if it is too near a tie to round safely. */
-function longQuotient(head: number, tail: number, tailDigits: number, scale: number): number {
-  const high = head * POWERS_OF_TEN[tailDigits];
-  const low = productError(head, POWERS_OF_TEN[tailDigits], high) + tail;
-  const divisor = POWERS_OF_TEN[scale];
+/** (head × shift + tail) / divisor in twice the precision; NaN if it is too near a tie to round safely. */
+function longQuotient(head: number, shift: number, tail: number, divisor: number): number {
+  const shifted = head * shift;
+  const high = shifted + tail;
+  const low = productError(head, shift, shifted) + (shifted - high + tail);
   const quotient = high / divisor;
   const product = quotient * divisor;
   const correction = (high - product - productError(quotient, divisor, product) + low) / divisor;
@@ -53,20 +55,21 @@ function scanLongFloat(bytes: Uint8Array, start: number, end: number, point: num
     if (digit >>> 0 > 9) {
       if (bytes[index] !== point || pointAt >= 0) break;
       pointAt = index;
-    } else if (digits < EXACT_DIGITS) {
-      head = head * 10 + digit;
+    } else if (digits < WORD_DIGITS) {
+      head = (head * 10 + digit) | 0;
       if (head > 0) digits++;
     } else {
-      tail = tail * 10 + digit;
+      tail = (tail * 10 + digit) | 0;
       digits++;
     }
   }
-  if (digits > MOST_DIGITS || index - start === (pointAt < 0 ? 0 : 1)) return NaN;
+  if (digits > 2 * WORD_DIGITS || index - start === (pointAt < 0 ? 0 : 1)) return NaN;
   let scale = pointAt < 0 ? 0 : index - pointAt - 1;
   if (index < end) scale -= (bytes[index] | LOWER_CASE) === LETTER_E ? scanExponent(bytes, index + 1, end) : NaN;
   if (!(Math.abs(scale) < POWERS_OF_TEN.length)) return NaN;
-  if (digits <= EXACT_DIGITS) return scale < 0 ? head * POWERS_OF_TEN[-scale] : head / POWERS_OF_TEN[scale];
-  return scale < 0 ? NaN : longQuotient(head, tail, digits - EXACT_DIGITS, scale);
+  const shift = POWERS_OF_TEN[Math.max(0, digits - WORD_DIGITS)];
+  if (digits > EXACT_DIGITS) return scale < 0 ? NaN : longQuotient(head, shift, tail, POWERS_OF_TEN[scale]);
+  return scale < 0 ? (head * shift + tail) * POWERS_OF_TEN[-scale] : (head * shift + tail) / POWERS_OF_TEN[scale];
 }
 
 /** Stores the nearest double at `row`, or gives false. `point` is the byte of the decimal mark. */
@@ -79,25 +82,26 @@ export function scanFloat(
   row: number,
 ): boolean {
   const first = bytes[start] === MINUS ? start + 1 : start;
-  let value = 0;
+  let whole = 0;
   let pointAt = -1;
   let index = first;
-  if (end - first <= EXACT_DIGITS) {
+  if (end - first <= WORD_DIGITS) {
     for (; index < end; index++) {
       const digit = bytes[index] - ZERO;
-      if (digit >>> 0 <= 9) value = value * 10 + digit;
+      if (digit >>> 0 <= 9) whole = (whole * 10 + digit) | 0;
       else if (bytes[index] === point && pointAt < 0) pointAt = index;
       else break;
     }
   }
-  if (index < end || end - first <= (pointAt < 0 ? 0 : 1)) value = scanLongFloat(bytes, first, end, point);
-  else if (pointAt >= 0) value /= POWERS_OF_TEN[end - pointAt - 1];
+  const isShort = index === end && end - first > (pointAt < 0 ? 0 : 1);
+  const scale = pointAt < 0 ? 0 : end - pointAt - 1;
+  const value = isShort ? whole / POWERS_OF_TEN[scale] : scanLongFloat(bytes, first, end, point);
   out[row] = first === start ? value : -value;
-  return value === value;
+  return !Number.isNaN(value);
 }
 
 /** The value of up to nine digits, or -1. */
-export function scanDigits(bytes: Uint8Array, start: number, end: number): number {
+function scanDigits(bytes: Uint8Array, start: number, end: number): number {
   let value = 0;
   for (let index = start; index < end; index++) {
     const digit = bytes[index] - ZERO;

@@ -26,6 +26,11 @@ function firstInvalid(text: Buffer): number {
   return index < 0 ? text.length : index;
 }
 
+/** Room for `size` bytes and a line feed, with slack behind so that a word can be read at any of them. */
+export function textBuffer(size: number): Buffer {
+  return Buffer.allocUnsafeSlow(size + 4).subarray(0, size + 1);
+}
+
 /** Slides over a range of text, as checked UTF-8. A parser takes whole records from `position`, then asks for more. */
 export class TextWindow {
   /** `bytes[end]` is always a line feed, so that scanning loops need no other bound. */
@@ -45,7 +50,7 @@ export class TextWindow {
     size = WINDOW_BYTES,
   ) {
     const likely = Math.min(range.end - range.start, file.gzip ? 8 * file.bytes : file.bytes) + 1;
-    this.bytes = Buffer.allocUnsafeSlow(Math.min(size, Math.max(likely, LEAST_WINDOW_BYTES)) + 1);
+    this.bytes = textBuffer(Math.min(size, Math.max(likely, LEAST_WINDOW_BYTES)));
     this.base = range.start;
     this.source = openSource(file, range.start);
   }
@@ -85,7 +90,7 @@ export class TextWindow {
       const message = `the row here is longer than the limit of ${MOST_RECORD_BYTES / 2 ** 20} MiB. Is a quote or bracket left open?`;
       throw new TextFault(this.offset, message, 'LIMIT_EXCEEDED');
     }
-    return Buffer.allocUnsafeSlow(Math.min(4 * this.end, MOST_RECORD_BYTES) + 1);
+    return textBuffer(Math.min(4 * this.end, MOST_RECORD_BYTES));
   }
 
   private checkEncoding(): void {
