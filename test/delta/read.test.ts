@@ -78,7 +78,7 @@ test('our statistics are exact, or rounded outwards', async () => {
   await frame.withColumn('v', col('v').cast('timestamp')).write.delta(path);
   const exact = '"n":9007199254740993,"d":12345678901234567890.12';
   expect(actionOf(path, 0, 'add').stats).toContain(
-    `"minValues":{${exact},"s":"${prefix}","v":"1969-12-31T23:59:59.998Z"},"maxValues":{${exact},"s":"${prefix.slice(1)}q","v":"1969-12-31T23:59:59.999Z"}`,
+    `"minValues":{${exact},"s":"${prefix}","f":"NaN","v":"1969-12-31T23:59:59.998Z"},"maxValues":{${exact},"s":"${prefix.slice(1)}q","f":"NaN","v":"1969-12-31T23:59:59.999Z"}`,
   );
 });
 

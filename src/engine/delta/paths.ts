@@ -18,7 +18,8 @@ function decodePath(uri: string): string {
 
 /** A relative path as the log holds it: URI-encoded, on top of the escaping in its folders' names. */
 export function encodePath(path: string): string {
-  return encodeURIComponent(path).replaceAll('%2F', '/').replaceAll('%3D', '=');
+  // Escape no more than a URI needs: delta-rs fails to remove a file whose path has, say, %2B for a plus sign.
+  return encodeURI(path).replace(/[#?]/g, encodeURIComponent);
 }
 
 /** The file that a URI in the log names. */

@@ -138,7 +138,7 @@ function writeBound(value: Value | undefined, type: DataType, outward: Outward):
   if (!isFloat(type)) return String(value);
   // Some readers put -0.0 before 0.0.
   if (value === 0) return outward < 0 ? '-0.0' : '0.0';
-  return Number.isFinite(value) ? String(value) : undefined;
+  return Number.isFinite(value) ? String(value) : `"${value}"`;
 }
 
 export function writeStatistics(file: WrittenFile, layout: Layout): string {
@@ -151,11 +151,9 @@ export function writeStatistics(file: WrittenFile, layout: Layout): string {
     });
     return `{${entries.join(',')}}`;
   };
-  const min = section((stats, type) => writeBound(stats.min, type, -1));
-  // NaN is above every number, and JSON cannot hold it.
-  const max = section((stats, type) =>
-    isFloat(type) && stats.nanCount !== 0 ? undefined : writeBound(stats.max, type, 1),
-  );
+  // NaN is above every number. It and the infinities are written as text, as Spark writes them.
+  const min = section((stats, type) => writeBound(stats.min ?? (stats.nanCount ? NaN : undefined), type, -1));
+  const max = section((stats, type) => writeBound(isFloat(type) && stats.nanCount !== 0 ? NaN : stats.max, type, 1));
   const nulls = section((stats) => stats.nullCount);
   const nans = section((stats, type) => (isFloat(type) ? stats.nanCount : undefined));
   return `{"numRecords":${file.rows},"minValues":${min},"maxValues":${max},"nullCount":${nulls}${nans === '{}' ? '' : `,"nanCount":${nans}`}}`;
