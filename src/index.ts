@@ -7,8 +7,8 @@ export { PlanframeError, type ErrorCode } from './planner/errors.js';
 export type { DataFrame } from './engine/api/data-frame.js';
 export type { GroupedData } from './engine/api/grouped-data.js';
 export type { Column } from './engine/api/column.js';
-// A Column's inferred type holds the last three, so a user's own declaration files must be able to name them.
-export type { Row, ArithmeticOn, ElementOf, TypeOfColumn } from './engine/api/value-types.js';
+// A Column's inferred type holds the last four, so a user's own declaration files must be able to name them.
+export type { Row, ArithmeticOn, Computed, ElementOf, TypeOfColumn } from './engine/api/value-types.js';
 export type { Schema } from './engine/api/schema-types.js';
 export { Window, type WindowSpec } from './engine/api/window.js';
 export { Observation } from './engine/api/observation.js';

@@ -57,7 +57,7 @@ export type Resolved<R, T> =
 type Operands<T> = T extends ArithmeticOn<infer Inner> ? Inner : T extends TypeOfColumn<unknown> | string ? T : never;
 
 /** Kept flat, so that a long chain of arithmetic is as quick to check as a short one. */
-export type Arithmetic<T> = ArithmeticOn<Operands<T>> | null;
+export type Arithmetic<T> = [Operands<T>] extends [infer Flat] ? ArithmeticOn<Flat> | null : never;
 
 type Widened<V> = V extends string ? string : V extends number | bigint ? number : V extends boolean ? boolean : V;
 
