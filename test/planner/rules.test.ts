@@ -245,6 +245,10 @@ const CASES = {
   },
   CarryDistributions: {
     fires: {
+      'through a union of sides that are hashed alike': ({ t, u }) =>
+        sums(t)
+          .union(sums(t.filter(col('b').eq(1))))
+          .join(u, 'a'),
       'through a rename and a broadcast join': ({ t, u }) =>
         sums(t)
           .withColumnRenamed('a', 'k')
@@ -259,6 +263,10 @@ const CASES = {
           .groupBy('k')
           .agg(count()),
     },
+  },
+  JoinOnFewerKeys: {
+    fires: { 'a side hashed on one of two keys': ({ t, u }) => sums(t).join(u.withColumn('s', col('w')), ['a', 's']) },
+    spares: { 'a side hashed on more keys': ({ t, u }) => t.select('a', 'b').distinct().join(u, 'a') },
   },
   ShareWindowShuffles: {
     fires: {

@@ -13,7 +13,7 @@ import {
   rowNumber,
   sum,
 } from '../../src/index.js';
-import { RULE_NAMES } from '../../src/planner/plan-query.js';
+import { RULE_NAMES, RULES_SPARK_LACKS } from '../../src/planner/plan-query.js';
 import { bag, expectIdempotent, tables } from './support.js';
 
 const total = (column, name = 's') => sum(column).as(name);
@@ -105,12 +105,14 @@ function queries(options) {
     'group by an expression, window': [1, t.groupBy(col('a').plus(1).as('k')).agg(total('v')).withColumn('x', sum('s').over(Window.partitionBy('k')))],
     'group by a constant': [1, t.groupBy(lit(1).as('k')).agg(total('v'))],
     'hinted full join made left': [0, t.join(broadcast(u), 'a', 'full').filter(col('v').gt(1)), { broadcast: 1 }],
+    'union of two groups, group': [2, g.union(gu).groupBy('a').agg(total('s'))],
+    'union of repartitions, group': [2, t.select('a').repartition(4, 'a').union(u.select('a').repartition(4, 'a')).groupBy('a').agg(count())],
     'dropDuplicates, join': [2, tv.dropDuplicates('a').join(u, 'a').select('a', 'w')],
   };
 }
 
 const planned = queries({});
-const sortMerged = queries({ preferSortMergeJoin: true });
+const sortMerged = queries({ preferSortMergeJoin: true, disabledRules: RULES_SPARK_LACKS });
 const unoptimized = queries({ disabledRules: RULE_NAMES });
 
 test.each(Object.keys(planned))('%s: no more shuffles than Spark, and the rows of the plain plan', async (name) => {
@@ -121,5 +123,6 @@ test.each(Object.keys(planned))('%s: no more shuffles than Spark, and the rows o
   expectIdempotent(frame);
   const rows = await bag(unoptimized[name][1]);
   expect(await bag(frame)).toEqual(rows);
+  expect((await sortMerged[name][1].plan()).exchanges.shuffle).toBeLessThanOrEqual(shuffles);
   expect(await bag(sortMerged[name][1])).toEqual(rows);
 });

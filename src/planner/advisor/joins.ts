@@ -53,20 +53,21 @@ function ignoredHint(query: Query, join: Join): Advice[] {
 
 function smallSide(query: Query, join: JoinExec): Advice[] {
   const measured = (side: Side): number | undefined => query.measured(belowRowWork(join[side]))?.bytes;
-  const bytes = (side: Side): number => measured(side) ?? estimate(join[side]).bytes;
+  const bytes = (side: Side): number => measured(side) ?? query.bytes(join[side]);
   const isExchanged = (side: Side): boolean => {
     const below = belowRowWork(join[side]);
     return below.kind === 'exchange' && !below.requested;
   };
   const [side] = broadcastableSides(join.type).toSorted((a, b) => bytes(a) - bytes(b));
-  // A broadcast spares the other side's shuffle. Where there is none, it gains nothing.
-  if (!side || !isExchanged(side === 'left' ? 'right' : 'left')) return [];
-  if (bytes(side) > Math.max(SMALL_BYTES, query.settings.broadcastThreshold)) return [];
+  const { broadcastThreshold } = query.settings;
+  if (!side || bytes(side) > Math.max(SMALL_BYTES, broadcastThreshold)) return [];
+  // With broadcasts on, a join stays shuffled for good reason where the other side is already in place.
+  if (broadcastThreshold >= 0 && !isExchanged(side === 'left' ? 'right' : 'left')) return [];
   const keys = `[${asArguments(join.leftKeys)}], '${join.type}'`;
   return [
     query.finding(join, {
       code: 'missed-broadcast',
-      message: `This join shuffles its input, though its ${side} side is only ${formatBytes(bytes(side))}.`,
+      message: `This is a shuffle join, though its ${side} side is only ${formatBytes(bytes(side))}.`,
       fix: side === 'right' ? `left.join(broadcast(right), ${keys})` : `broadcast(left).join(right, ${keys})`,
       evidence: { [measured(side) === undefined ? 'estimatedBytes' : 'bytes']: bytes(side) },
     }),

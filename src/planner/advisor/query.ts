@@ -56,6 +56,12 @@ export class Query {
     return this.measured(node)?.rows ?? Math.round(estimate(node).rows);
   }
 
+  /** An estimate, corrected by the rows that the node really gave. */
+  bytes(node: PhysicalPlan): number {
+    const { rows, bytes } = estimate(node);
+    return rows > 0 ? Math.round((bytes / rows) * this.rows(node)) : bytes;
+  }
+
   /** The node's row count as evidence, under a name that says whether it was measured. */
   rowEvidence(node: PhysicalPlan): Advice['evidence'] {
     return { [this.measured(node) ? 'rows' : 'estimatedRows']: this.rows(node) };

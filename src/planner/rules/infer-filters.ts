@@ -19,11 +19,12 @@ const PADDED: Partial<Record<JoinType, readonly string[]>> = {
 
 interface Known {
   readonly tests: readonly Expr[];
-  /** The column is computed, so a test on it would be rewritten on its way down and not be found here again. */
-  readonly isComputed: boolean;
+  /** A test added here would be rewritten on its way down, never found again, and so added for ever. */
+  readonly rewritesTests: boolean;
 }
 
-const NOTHING: Known = { tests: [], isComputed: false };
+const NOTHING: Known = { tests: [], rewritesTests: false };
+const OPAQUE: Known = { tests: [], rewritesTests: true };
 
 function has(plan: LogicalPlan, id: number): boolean {
   return plan.output.some((column) => column.id === id);
@@ -42,7 +43,7 @@ function testsOn(id: number, condition: Expr, subject: Attribute): Expr[] {
 function knownThrough(items: readonly Named[], child: LogicalPlan, id: number, subject: Attribute): Known {
   const expr = items.find((item) => item.column.id === id)?.expr;
   if (!expr) return NOTHING;
-  return expr.kind === 'column' ? known(child, expr.id, subject) : { tests: [], isComputed: true };
+  return expr.kind === 'column' ? known(child, expr.id, subject) : OPAQUE;
 }
 
 /** The tests that column `id` passes in every row of `plan`, written about `subject`. */
@@ -51,6 +52,7 @@ function known(plan: LogicalPlan, id: number, subject: Attribute): Known {
     case 'scan':
       return NOTHING;
     case 'filter': {
+      if (plan.condition.kind === 'literal') return OPAQUE;
       const below = known(plan.child, id, subject);
       return { ...below, tests: [...below.tests, ...testsOn(id, plan.condition, subject)] };
     }
@@ -67,7 +69,7 @@ function known(plan: LogicalPlan, id: number, subject: Attribute): Known {
       const all = plan.inputs.map((input) => known(input, input.output[position].id, subject));
       return {
         tests: all[0].tests.filter((test) => all.every(({ tests }) => includesExpr(tests, test))),
-        isComputed: all.some(({ isComputed }) => isComputed),
+        rewritesTests: all.some(({ rewritesTests }) => rewritesTests),
       };
     }
     default:
@@ -88,7 +90,7 @@ function infer(join: Join): Join {
       const implied = known(source, theirs.id, ours).tests;
       const present = implied.length > 0 ? known(target, ours.id, ours) : NOTHING;
       const added = distinctExprs(implied).filter((test) => !includesExpr(present.tests, test));
-      if (added.length > 0 && !present.isComputed) result = { ...result, [side]: filtered(target, added) };
+      if (added.length > 0 && !present.rewritesTests) result = { ...result, [side]: filtered(target, added) };
     }
   }
   return result;

@@ -1,5 +1,5 @@
 import { mapChildExprs, type Expr, type Named, type SortKey } from '../expression.js';
-import type { ExchangeExec, JoinExec, PhysicalPlan } from '../physical.js';
+import type { ExchangeExec, JoinExec, PhysicalPlan, UnionExec } from '../physical.js';
 import {
   distinctExprs,
   idsOf,
@@ -75,6 +75,24 @@ function afterJoin(join: JoinExec): Distribution {
   return within(join, { ...widened, keys: widened.keys.map((forms, at) => [...forms, ...right.keys[at]]) });
 }
 
+function afterItems(child: PhysicalPlan, items: readonly Named[]): Distribution {
+  return mapForms(distributionOf(child), (forms) => distinctExprs(forms.flatMap((form) => formsAfter(form, items))));
+}
+
+/** Inputs that are hashed alike are read partition by partition. */
+function afterUnion({ inputs, output }: UnionExec): Distribution {
+  const renamed = (input: PhysicalPlan): Distribution =>
+    afterItems(
+      input,
+      output.map((column, at) => ({ expr: input.output[at], column })),
+    );
+  return inputs.map(renamed).reduce((a, b) => {
+    if (a.kind !== 'hash' || b.kind !== 'hash') return UNKNOWN;
+    if (a.partitions !== b.partitions || a.keys.length !== b.keys.length) return UNKNOWN;
+    return { ...a, keys: a.keys.map((forms, at) => forms.filter((form) => includesExpr(b.keys[at], form))) };
+  });
+}
+
 function derive(plan: PhysicalPlan): Distribution {
   switch (plan.kind) {
     case 'exchange':
@@ -84,18 +102,16 @@ function derive(plan: PhysicalPlan): Distribution {
     case 'coalesce':
       return plan.partitions === 1 || distributionOf(plan.child).kind === 'single' ? SINGLE : UNKNOWN;
     case 'project':
-    case 'aggregate': {
-      const items = plan.kind === 'project' ? plan.items : plan.keys;
-      return mapForms(distributionOf(plan.child), (forms) =>
-        distinctExprs(forms.flatMap((form) => formsAfter(form, items))),
-      );
-    }
+      return afterItems(plan.child, plan.items);
+    case 'aggregate':
+      return afterItems(plan.child, plan.keys);
     case 'join':
       return afterJoin(plan);
     case 'explode':
       return within(plan, distributionOf(plan.child));
-    case 'scan':
     case 'union':
+      return afterUnion(plan);
+    case 'scan':
     case 'broadcast':
     case 'reusedExchange':
       return UNKNOWN;
@@ -154,7 +170,6 @@ function useOf(parent: PhysicalPlan, child: PhysicalPlan): 'needs' | 'passes' | 
     case 'exchange':
     case 'broadcast':
     case 'take':
-    case 'union':
       return 'ends';
     case 'coalesce':
       return parent.partitions > 1 && distributionOf(child).kind === 'single' ? 'passes' : 'ends';

@@ -113,8 +113,14 @@ class Requirements implements Clustering {
     }
     const largerFirst: Side[] =
       estimate(join.left).bytes >= estimate(join.right).bytes ? ['left', 'right'] : ['right', 'left'];
-    const hashing = largerFirst.map((side) => hashingOf(offered[side], join[`${side}Keys`])).find(Boolean) ?? {
-      positions: join.leftKeys.map((_, position) => position),
+    const usable = largerFirst
+      .flatMap((side) => hashingOf(offered[side], join[`${side}Keys`]) ?? [])
+      .find(
+        ({ positions }) =>
+          new Set(positions).size === join.leftKeys.length || this.context.fire(STRATEGY_RULES.joinOnFewerKeys),
+      );
+    const hashing = usable ?? {
+      positions: [...join.leftKeys.keys()],
       partitions: this.context.settings.shufflePartitions,
     };
     const hashed = (side: Side): PhysicalPlan => {

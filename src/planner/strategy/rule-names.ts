@@ -4,6 +4,7 @@ export const STRATEGY_RULES = {
   broadcastJoins: 'BroadcastJoins',
   takeTopRows: 'TakeTopRows',
   carryDistributions: 'CarryDistributions',
+  joinOnFewerKeys: 'JoinOnFewerKeys',
   shareWindowShuffles: 'ShareWindowShuffles',
   reuseExchanges: 'ReuseExchanges',
 } as const;
