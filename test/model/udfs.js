@@ -1,0 +1,2 @@
+export const exclaim = (text) => (text === null ? 'none' : text === '' ? null : `${text}!`);
+export const exclaimAll = (texts) => texts.map(exclaim);
