@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { col, lit, when } from '../../src/index.js';
+import { RULE_NAMES } from '../../src/planner/plan-query.js';
 import { planText, tables } from './support.js';
 
 const { session } = tables();
@@ -36,4 +37,12 @@ test('a union of 1,000 tables, built in a loop, is one Union', async () => {
   const frame = chained(999, (all, i) => all.union(start.select(lit(i + 0.5))));
   expect((await nodeNames(frame)).filter((name) => name === 'Union')).toHaveLength(1);
   expect(await frame.count()).toBe(1000);
+});
+
+test('with every rule off, 1,000 stacked projections still run', async () => {
+  const plain = session.withOptions({ disabledRules: RULE_NAMES }).fromRows([{ c0: 1.5 }]);
+  const frame = Array.from({ length: 1000 }).reduce((df) => df.withColumn('c0', col('c0').plus(1)), plain);
+  expect(await nodeNames(frame)).toHaveLength(1001);
+  expect(await frame.advise()).toEqual([]);
+  expect(await frame.collect()).toEqual([{ c0: 1001.5 }]);
 });

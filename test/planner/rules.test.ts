@@ -313,3 +313,13 @@ test('a constant that throws is left for the rows that reach it', async () => {
   expect(await guarded(99).collect()).toEqual([{ x: null }]);
   await expect(guarded(5).collect()).rejects.toMatchObject({ code: 'DIVIDE_BY_ZERO' });
 });
+
+test('a volatile sort key is drawn once, so the rows come in one random order', async () => {
+  const { session } = tables();
+  const rows = Array.from({ length: 200 }, (_, id) => ({ id }));
+  const shuffled = session.fromRows(rows).orderBy(rand(1));
+  expect((await planText(shuffled)).match(/rand/g)).toHaveLength(1);
+  const result = await shuffled.collect();
+  expect(result).not.toEqual(rows);
+  expect(result.toSorted((a, b) => a.id - b.id)).toEqual(rows);
+});
