@@ -96,7 +96,10 @@ export interface GroupLimitExec extends Unary<'groupLimit'> {
   readonly count: number;
 }
 
-/** Its partitions are those of its inputs, one after another. */
+/**
+ * Its partitions are those of its inputs, one after another. Where an operator in its stage needs a distribution, the
+ * inputs are hashed alike, and each partition is that partition of every input.
+ */
 export interface UnionExec extends Node<'union'> {
   readonly inputs: readonly PhysicalPlan[];
 }

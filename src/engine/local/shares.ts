@@ -5,6 +5,7 @@ import type { Feed } from '../../operators/task/task.js';
 import { groupAdjacent, skewSplits, targetBytes, type Span } from '../../planner/adaptive.js';
 import type { JoinExec, PhysicalPlan, ShuffleReadExec } from '../../planner/physical.js';
 import type { Settings } from '../../planner/settings.js';
+import { children } from '../../planner/tree.js';
 import type { Machine } from './machine.js';
 import type { Share, Stage } from './query.js';
 import { sizesOf, total, type Stored } from './stored.js';
@@ -101,7 +102,7 @@ export class SharePlanner {
   /** The children that a task's feed goes on to. */
   private streamed(node: PhysicalPlan): PhysicalPlan[] {
     if (node.kind === 'join') return [node.left, node.right].filter((side) => !this.inputs.broadcasts.has(side.id));
-    return 'child' in node ? [node.child] : [];
+    return [...children(node)];
   }
 
   private scanShares(id: number, perWorker: number, cost: number): Share[] {
@@ -137,7 +138,9 @@ export class SharePlanner {
   private feedOf(node: PhysicalPlan, leafFeed: (leaf: PhysicalPlan) => Feed): Feed {
     const below = node.kind === 'coalesce' || node.kind === 'take' ? [] : this.streamed(node);
     if (below.length === 0) return leafFeed(node);
-    const [left, right] = below.map((child) => this.feedOf(child, leafFeed));
+    const feeds = below.map((child) => this.feedOf(child, leafFeed));
+    if (node.kind === 'union') return { kind: 'sequence', at: node.id, feeds: feeds.map((feed, index) => ({ kind: 'branch', index, feed })) };
+    const [left, right] = feeds;
     return right ? { kind: 'pair', left, right } : left;
   }
 
