@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { renameSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { col, udf } from '../../src/index.js';
 import {
@@ -103,6 +103,20 @@ test('of two merges that insert one key, one fails', async () => {
   const winner = await heldBack(path, upsert(session.fromRows([row(7)])));
   await expectRefusal(upsert(interrupted([row(7)], winner)), 'COMMIT_CONFLICT', /added rows/);
   await expectRows(path, [row(1), row(2, 'b'), row(7)]);
+});
+
+test('a change that a checkpoint overtakes does not repeat the metadata', async () => {
+  const { path } = await created();
+  for (let id = 1; id < 10; id++) await append(path, [row(id, 'b')]);
+  const winner = await heldBack(path, append(path, [row(10, 'b')]));
+  const checkpoint = commitPath(path, 10).replace('json', 'checkpoint.parquet');
+  renameSync(checkpoint, `${checkpoint}.held`);
+  const late = interrupted([row(0)], () => {
+    winner();
+    renameSync(`${checkpoint}.held`, checkpoint);
+  });
+  expect((await late.write.delta(path, { mode: 'overwrite', replaceWhere: col('p').eq('a') })).version).toBe(11);
+  expect(actionOf(path, 11, 'metaData')).toBeUndefined();
 });
 
 test('optimize and appends do not conflict', async () => {

@@ -16,7 +16,8 @@ afterAll(async () => {
 
 export const newPath = () => join(scratch, `table-${made++}`);
 
-const text = (row) => JSON.stringify(row, (_, value) => (typeof value === 'bigint' ? `${value}` : value));
+const text = (row) =>
+  JSON.stringify(row, (_, value) => (typeof value === 'bigint' || Number.isNaN(value) ? `${value}` : value));
 
 export const sorted = (rows) =>
   rows

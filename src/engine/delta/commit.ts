@@ -5,13 +5,13 @@ import { PlanframeError, messageOf } from '../../planner/errors.js';
 import type { Action } from '../backend.js';
 import type { AddFile, CommitInfo, LogAction, RemoveFile } from './actions.js';
 import { writeCheckpoint } from './checkpoint.js';
-import { rebase } from './conflicts.js';
+import { checkFilesExist, rebase } from './conflicts.js';
 import { discardFiles } from './data-files.js';
 import { createExclusively, makeFolder, syncFolder } from './disk.js';
 import { commitTime, hasInCommitTimestamps } from './history.js';
 import { LOG_FOLDER, logPath } from './log.js';
 import { protocolFor } from './protocol.js';
-import type { Layout } from './schema.js';
+import { sameMetadata, type Layout } from './schema.js';
 import { findSnapshot, forgetSnapshot, loadSnapshot, type Snapshot } from './snapshot.js';
 
 export interface Change {
@@ -69,7 +69,7 @@ function actionsOf(change: Change, latest: Snapshot | undefined, time: number): 
     txnId: randomUUID(),
   };
   const { metadata } = change.layout;
-  const newMetadata = JSON.stringify(metadata) !== JSON.stringify(latest?.layout.metadata);
+  const newMetadata = !latest || !sameMetadata(metadata, latest.layout.metadata);
   const protocol = newMetadata ? protocolFor(change.layout, latest?.protocol) : latest?.protocol;
   const dataChange = change.kind !== 'rearrange';
   const now = Date.now();
@@ -97,6 +97,7 @@ async function publish(root: string, base: Snapshot | undefined, change: Change,
     const version = (latest?.version ?? -1) + 1;
     const time = Math.max(Date.now(), latest ? commitTime(latest, latest.version) + 1 : 0);
     const lines = actionsOf(rebase(change, base, latest), latest, time).map((entry) => `${JSON.stringify(entry)}\n`);
+    checkFilesExist(root, change);
     if (!latest) makeFolder(join(root, LOG_FOLDER));
     if (createExclusively(logPath(root, version), lines.join(''), time)) return version;
     await sleep(Math.random() * Math.min(LONGEST_PAUSE_MS, attempt));

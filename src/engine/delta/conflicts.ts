@@ -3,9 +3,9 @@ import { PlanframeError } from '../../planner/errors.js';
 import type { AddFile } from './actions.js';
 import type { Change } from './commit.js';
 import { logPath, readActions } from './log.js';
-import { fileKey } from './paths.js';
+import { fileKey, localPath } from './paths.js';
 import { checkWritable } from './protocol.js';
-import { mappingMode, type Layout } from './schema.js';
+import { mappingMode, sameMetadata, type Layout } from './schema.js';
 import type { Snapshot } from './snapshot.js';
 
 function conflict(root: string, change: Change, cause: string): PlanframeError {
@@ -13,6 +13,12 @@ function conflict(root: string, change: Change, cause: string): PlanframeError {
     'COMMIT_CONFLICT',
     `The ${change.operation} on the Delta table at ${root} was not committed: since the table was read, ${cause}. Read the table again and repeat the operation.`,
   );
+}
+
+/** A forced vacuum can take the files of a change that is still under way. Committing them would break the table. */
+export function checkFilesExist(root: string, change: Change): void {
+  const gone = [...change.written, ...(change.restored ?? [])].find((file) => !existsSync(localPath(root, file.path)));
+  if (gone) throw conflict(root, change, `something deleted the file ${gone.path}, which the operation adds`);
 }
 
 /** Whether files written for `written` are valid as they are in a table laid out as `current`. */
@@ -71,7 +77,7 @@ export function rebase(change: Change, base: Snapshot | undefined, latest: Snaps
   if (change.kind !== 'append') throw conflict(latest.root, change, 'another writer created it');
   checkWritable(latest, { makesRows: true });
   if (accepts(latest.layout, change.layout)) return { ...change, layout: latest.layout };
-  if (sameTable && JSON.stringify(base.layout.metadata) === JSON.stringify(latest.layout.metadata)) return change;
+  if (sameTable && sameMetadata(base.layout.metadata, latest.layout.metadata)) return change;
   throw conflict(
     latest.root,
     change,

@@ -8,7 +8,7 @@ import type { Change } from './commit.js';
 import { travel } from './history.js';
 import { filesBehind } from './paths.js';
 import { checkWritable } from './protocol.js';
-import { MAX_COLUMN_ID, layoutOf, type Layout } from './schema.js';
+import { MAX_COLUMN_ID, layoutOf, sameMetadata, type Layout } from './schema.js';
 import { loadSnapshot, type Snapshot } from './snapshot.js';
 
 function onlyIn(one: Snapshot, other: Snapshot): AddFile[] {
@@ -28,7 +28,7 @@ function restoredLayout(table: Snapshot, old: Snapshot): Layout {
     partitionColumns: old.layout.metadata.partitionColumns,
     configuration,
   };
-  return JSON.stringify(metadata) === JSON.stringify(current) ? table.layout : layoutOf(table.root, metadata);
+  return sameMetadata(metadata, current) ? table.layout : layoutOf(table.root, metadata);
 }
 
 export async function restore(root: string, to: TableVersion, action: Action): Promise<ChangeResult> {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { PlanframeError, messageOf } from '../../planner/errors.js';
 import { decimalOf, listOf, mapOf, structOf, type DataType, type Field, type SimpleKind } from '../../planner/types.js';
 import type { Metadata } from './actions.js';
@@ -55,6 +56,17 @@ const KINDS = new Map(Object.entries(TYPE_NAMES).map(([kind, name]) => [name, ki
 
 export function mappingMode(metadata: Metadata): string {
   return metadata.configuration?.['delta.columnMapping.mode']?.toLowerCase() ?? 'none';
+}
+
+/** Compares what a commit can change. The same metadata is spelt one way in a commit and another in a checkpoint. */
+export function sameMetadata(a: Metadata, b: Metadata): boolean {
+  const essence = ({ id, schemaString, partitionColumns, configuration }: Metadata): unknown => [
+    id,
+    schemaString,
+    partitionColumns,
+    configuration ?? {},
+  ];
+  return a === b || isDeepStrictEqual(essence(a), essence(b));
 }
 
 /** Delta's column names ignore letter case. Gives -1 where there is none. */

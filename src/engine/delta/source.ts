@@ -5,7 +5,7 @@ import { readPartitionValues } from './partition-values.js';
 import { deletionVectorPath, localPath } from './paths.js';
 import type { Layout } from './schema.js';
 import type { Snapshot } from './snapshot.js';
-import { readStatistics } from './statistics.js';
+import { readRowCount, readStatistics } from './statistics.js';
 
 /** Guesses for the planner: a string or list in memory, and how much Parquet shrinks data. */
 const VARIABLE_WIDTH_BYTES = 16;
@@ -17,7 +17,7 @@ const converted = new WeakMap<AddFile, { readonly layout: Layout; readonly file:
 export function dataFileOf({ root, layout }: Snapshot, add: AddFile): DataFile {
   const known = converted.get(add);
   if (known?.layout === layout) return known.file;
-  const { rows, stats } = readStatistics(add, layout);
+
   const vector = add.deletionVector;
   const vectorPath = vector ? deletionVectorPath(root, vector) : undefined;
   const deleted = vector
@@ -29,7 +29,18 @@ export function dataFileOf({ root, layout }: Snapshot, add: AddFile): DataFile {
       }
     : undefined;
   const constants = readPartitionValues(root, add, layout);
-  const file = { path: localPath(root, add.path), bytes: add.size, rows, constants, stats, deleted };
+  let stats: DataFile['stats'];
+  const file: DataFile = {
+    path: localPath(root, add.path),
+    bytes: add.size,
+    rows: readRowCount(add),
+    constants,
+    deleted,
+    // Parsing these is much of the cost of opening a large table, and a file that its partition rules out never needs it.
+    get stats() {
+      return (stats ??= readStatistics(add, layout));
+    },
+  };
   converted.set(add, { layout, file });
   return file;
 }

@@ -97,14 +97,20 @@ function parseStats(text: AddFile['stats']): LoggedStats | null {
   }
 }
 
-/** `rows` leaves out those that a deletion vector hides. */
-export function readStatistics(file: AddFile, layout: Layout): { rows?: number; stats?: (ColumnStats | undefined)[] } {
+/** The rows that no deletion vector hides. Most writers put the count first, which saves parsing the rest. */
+export function readRowCount({ stats, deletionVector }: AddFile): number | undefined {
+  const leading = /^\{"numRecords":(\d+)[,}]/.exec(stats ?? '');
+  const records = readCount(leading ? Number(leading[1]) : parseStats(stats)?.numRecords);
+  return records === undefined ? undefined : records - (deletionVector?.cardinality ?? 0);
+}
+
+export function readStatistics(file: AddFile, layout: Layout): (ColumnStats | undefined)[] {
   const logged = parseStats(file.stats);
-  if (!logged) return {};
+  if (!logged) return [];
   // Counts may include hidden rows, so with any of those only a count of none still holds.
   const hidden = file.deletionVector?.cardinality ?? 0;
   const liveCount = (json: unknown): number | undefined => (hidden === 0 || json === 0 ? readCount(json) : undefined);
-  const stats = layout.stored.map(({ name, type }, position) => {
+  return layout.stored.map(({ name, type }, position) => {
     if (isNested(type) || layout.partitionBy.includes(position)) return undefined;
     const widened = layout.fields[position].metadata?.['delta.typeChanges'] !== undefined;
     return {
@@ -114,8 +120,6 @@ export function readStatistics(file: AddFile, layout: Layout): { rows?: number; 
       nanCount: liveCount(logged.nanCount?.[name]),
     };
   });
-  const records = readCount(logged.numRecords);
-  return { rows: records === undefined ? undefined : records - hidden, stats };
 }
 
 function writeTime(value: Exact, type: DataType, outward: Outward): string | undefined {
