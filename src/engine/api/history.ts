@@ -60,6 +60,7 @@ function infoOf(entry: Entry): ActionInfo {
 /** A session's latest actions, oldest first. */
 export class History {
   private readonly entries: Entry[] = [];
+  private readonly described = new WeakMap<Entry, ActionInfo>();
   private count = 0;
 
   add(action: FinishedAction): void {
@@ -70,7 +71,10 @@ export class History {
   }
 
   actions(): ActionInfo[] {
-    return this.entries.map(infoOf);
+    return this.entries.map((entry) => {
+      if (!this.described.has(entry)) this.described.set(entry, infoOf(entry));
+      return this.described.get(entry)!;
+    });
   }
 
   records(): ActionRecord[] {

@@ -38,9 +38,15 @@ type Stored<V> = V extends undefined ? null : V extends bigint ? number : V;
 export class Session {
   readonly read: DataFrameReader;
   readonly catalog: Catalog;
+  /** Whether it runs on a Spark server, where paths are the server's. */
+  readonly isRemote: boolean;
 
   /** @internal */
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Context,
+    isRemote: boolean,
+  ) {
+    this.isRemote = isRemote;
     this.read = new DataFrameReader(context);
     this.catalog = new Catalog(context);
   }
@@ -94,7 +100,7 @@ export class Session {
   withOptions(options: PlannerOptions): Session {
     const { backend, chosen } = this.context;
     this.context.checkOpen();
-    return new Session(new Context(backend, { ...chosen, ...changedSettings(options) }, this.context));
+    return new Session(new Context(backend, { ...chosen, ...changedSettings(options) }, this.context), this.isRemote);
   }
 
   /** The last 200 actions that finished, oldest first, with their plans as they ran. */
@@ -124,5 +130,5 @@ export class Session {
 /** Every option has a default. */
 export function createSession(options: SessionOptions = {}): Session {
   const { engine, chosen } = resolveOptions(options);
-  return new Session(new Context(createBackend(engine), chosen));
+  return new Session(new Context(createBackend(engine), chosen), engine.remote !== undefined);
 }
