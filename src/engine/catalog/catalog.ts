@@ -9,7 +9,7 @@ import { writeDelta } from '../delta/write.js';
 import type { CatalogBackend, TableInfo } from '../table-backend.js';
 import { createEntry, entryNames, managedTable, qualify, readEntry, removeEntry } from './entries.js';
 
-function checkedName(name: string): string {
+export function checkedName(name: string): string {
   const qualified = qualify(name);
   if (qualified) return qualified;
   throw new PlanframeError(
@@ -18,7 +18,7 @@ function checkedName(name: string): string {
   );
 }
 
-function alreadyExists({ name, path }: TableInfo, advice: string): PlanframeError {
+export function alreadyExists({ name, path }: TableInfo, advice: string): PlanframeError {
   return new PlanframeError('TABLE_OR_VIEW_ALREADY_EXISTS', `The table ${name} already exists, at ${path}. ${advice}`);
 }
 

@@ -79,22 +79,28 @@ function versionAt(latest: Snapshot, time: number): number {
   return found.version;
 }
 
-/** The table at a user's `version` or `timestamp`; with neither, its latest. */
-export async function travel(
-  root: string,
-  { version, timestamp }: { readonly version?: unknown; readonly timestamp?: unknown },
-  timeZone: string,
-): Promise<Snapshot> {
+interface Travel {
+  readonly version?: unknown;
+  readonly timestamp?: unknown;
+}
+
+/** A user's `version` or `timestamp`, checked, with the time in milliseconds. */
+export function checkTravel({ version, timestamp }: Travel, timeZone: string): { version?: number; time?: number } {
   if (timestamp !== undefined) {
     if (version !== undefined) throw new PlanframeError('INVALID_OPTION', 'Give a version or a timestamp, not both.');
-    const time = toMilliseconds(timestamp, timeZone);
-    return loadSnapshot(root, versionAt(await loadSnapshot(root), time));
+    return { time: toMilliseconds(timestamp, timeZone) };
   }
   if (version === undefined || (typeof version === 'number' && Number.isInteger(version) && version >= 0)) {
-    return loadSnapshot(root, version);
+    return { version };
   }
   throw new PlanframeError(
     'INVALID_OPTION',
     `version must be a whole number, 0 or more, not ${typeof version === 'string' ? `the text '${version}'` : String(version)}.`,
   );
+}
+
+/** The table at a user's `version` or `timestamp`; with neither, its latest. */
+export async function travel(root: string, to: Travel, timeZone: string): Promise<Snapshot> {
+  const { version, time } = checkTravel(to, timeZone);
+  return loadSnapshot(root, time === undefined ? version : versionAt(await loadSnapshot(root), time));
 }

@@ -15,7 +15,7 @@ import type { Snapshot } from './snapshot.js';
 
 const DATA_FILE = /\.parquet$|^deletion_vector_.*\.bin$/;
 
-const RULES = {
+export const VACUUM_RULES = {
   retainHours: {
     expected: 'a number, 0 or more',
     accepts: (value: unknown) => typeof value === 'number' && value >= 0,
@@ -26,7 +26,7 @@ const RULES = {
 
 function retentionMs(table: Snapshot, options: VacuumOptions): number {
   const least = fileRetentionMs(table.layout.metadata) / HOUR_MS;
-  const { retainHours = least, force } = checkOptions<VacuumOptions>('vacuum', { ...options }, RULES);
+  const { retainHours = least, force } = checkOptions<VacuumOptions>('vacuum', { ...options }, VACUUM_RULES);
   if (retainHours < least && !force) {
     throw new PlanframeError(
       'INVALID_OPTION',

@@ -67,7 +67,7 @@ export function describeNodes(physical: PhysicalPlan, metrics?: Metrics): Map<nu
   return described;
 }
 
-function nodeTree(root: PlanNode, textOf: (node: PlanNode) => string): string {
+export function nodeTree(root: PlanNode, textOf: (node: PlanNode) => string): string {
   return treeText(root, (node) => node.children, textOf);
 }
 
@@ -123,7 +123,7 @@ function formattedText(physical: PhysicalPlan): string {
   return [section('Physical Plan', outline), ...blocks].join('\n\n');
 }
 
-function analyzedLine({ name, detail, metrics, reason }: PlanNode): string {
+export function analyzedLine({ name, detail, metrics, reason }: PlanNode): string {
   const facts = metrics && [
     `rows: ${formatCount(metrics.rows)}`,
     `time: ${metrics.ms.toFixed(1)} ms`,

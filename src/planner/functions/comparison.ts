@@ -1,4 +1,4 @@
-import type { Call, Expr } from '../expression.js';
+import { literal, type Call, type Expr } from '../expression.js';
 import { BOOLEAN, isNested, type DataType } from '../types.js';
 import { compareValues, type Value } from '../values.js';
 import type { Arguments } from './arguments.js';
@@ -124,7 +124,13 @@ export function comparisonFunctions(): ScalarFunction[] {
       name: 'isIn',
       signature: 'x.isIn(values)',
       doc: 'Whether `x` equals one of the values. Where it does not and a value is null, null. False for no values.',
-      spark: 'in',
+      spark: ({ args }, to) =>
+        args.length === 1
+          ? to.translate(literal(false, BOOLEAN))
+          : to.call(
+              'in',
+              args.map((arg) => to.translate(arg)),
+            ),
       arity: [1, Infinity],
       resolve: (args) => ({ args: comparable(args, args.at(0), args.all.slice(1)), type: BOOLEAN }),
       nulls: 'aware',
