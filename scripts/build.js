@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { bundleReport, isReportCurrent } from './build-report.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -28,6 +29,9 @@ const { outputFiles } = await build({
   write: false,
 });
 
+const isPackage = process.argv.includes('--package');
+if (isPackage || !isReportCurrent(root)) outputFiles.push(...(await bundleReport(root)));
+
 // Each file is replaced whole, so that a program that is starting never loads half of one.
 mkdirSync(dist, { recursive: true });
 for (const { path, contents } of outputFiles) {
@@ -35,7 +39,7 @@ for (const { path, contents } of outputFiles) {
   renameSync(`${path}.new`, path);
 }
 
-if (process.argv.includes('--package')) {
+if (isPackage) {
   const current = new Set(outputFiles.map(({ path }) => basename(path)));
   for (const name of readdirSync(dist)) if (!current.has(name)) rmSync(join(dist, name), { recursive: true });
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

@@ -19,6 +19,7 @@ export type { DeltaTable } from './engine/api/delta-table.js';
 export type { ChangeResult, HistoryEntry, TableInfo } from './engine/table-backend.js';
 
 export { assertPlan } from './engine/api/assert-plan.js';
+export { planHtml } from './engine/viewer/plan-html.js';
 export type { PlanExpectations } from './planner/assert-plan.js';
 export type { Advice } from './planner/advisor/advisor.js';
 export type { ExplainMode, PlanInfo, PlanNode } from './planner/explain/plan-info.js';

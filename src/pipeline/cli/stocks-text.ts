@@ -1,21 +1,16 @@
 // What `planframe stocks` prints.
 import type { Advice } from '../../index.js';
+import { REGIMES } from '../stocks/regimes.js';
 import type { PipelineResult, Run, StageFigures, VariantDetail } from '../stocks/results.js';
-import { counted, grouped } from '../wording.js';
+import { counted, duration, grouped } from '../wording.js';
 import { grid, type GridColumn } from './grid.js';
 import { colors, harmless, harmlessLines } from './terminal.js';
 
 const MOST_SUMMARY_TICKERS = 10;
 const MOST_PAIRS = 10;
-/** From oversold to overbought. */
-const REGIMES = ['STRONG_BUY', 'BUY', 'LEAN_BUY', 'NEUTRAL', 'LEAN_SELL', 'SELL', 'STRONG_SELL', 'UNKNOWN'];
 
 function numbers(...titles: readonly string[]): GridColumn[] {
   return titles.map((title) => ({ title, isNumber: true }));
-}
-
-function duration(ms: number): string {
-  return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(2)} s`;
 }
 
 function decimals(value: number | null, places: number, unit = ''): string {

@@ -1,9 +1,10 @@
 import { Option, type Command } from 'commander';
 import type { CorrelationMode, VariantName } from '../stocks/options.js';
 import { runVariants } from '../stocks/pipeline.js';
+import type { PipelineResult } from '../stocks/results.js';
 import { addSessionFlags, examples, wholeNumber, type SessionFlags } from './flags.js';
 import { runJob } from './job.js';
-import { print, printJson } from './terminal.js';
+import { colors, harmless, print, printJson } from './terminal.js';
 
 interface StockFlags extends SessionFlags {
   readonly input?: string;
@@ -24,8 +25,8 @@ async function stocks(flags: StockFlags): Promise<void> {
   const { input, table, tickers, days, seed, correlation, timezone, out, outputTable, explain = false } = flags;
   const options = { input, table, tickers, days, seed, correlation, timeZone: timezone, out, outputTable };
   const variants = flags.variant === 'both' ? (['fixed', 'broken'] as const) : [flags.variant];
-  const result = await runJob(flags, ({ session, signal, progress }) =>
-    runVariants(
+  const { result, report } = await runJob(flags, async ({ session, signal, progress, action }) => {
+    const result = await runVariants(
       session,
       {
         ...options,
@@ -34,8 +35,21 @@ async function stocks(flags: StockFlags): Promise<void> {
       },
       variants,
       explain || flags.report,
-    ),
-  );
+    );
+    if (!flags.report) return { result };
+    const { gatherData } = await import('../report/gather.js');
+    return { result, report: await gatherData(session, result, action('Report')) };
+  });
+  await printResult(result, flags);
+  if (!report) return;
+  const { writeReport } = await import('../report/write.js');
+  const path = harmless(await writeReport(report, out));
+  if (flags.json) process.stderr.write(`Wrote ${path}\n`);
+  else print(`${colors.green('Wrote')} ${path}: open it in a browser`);
+}
+
+async function printResult(result: PipelineResult, flags: StockFlags): Promise<void> {
+  const { explain } = flags;
   if (flags.json) printJson(Object.fromEntries(result.variants.map(({ variant, run }) => [variant, run])));
   if (flags.json && !explain) return;
   const { plansText, resultText } = await import('./stocks-text.js');
