@@ -66,10 +66,15 @@ export interface WriteResult {
   readonly version?: number;
 }
 
+export interface CollectLayout {
+  /** Lets a large column of repeated strings come as codes, over one dictionary that all its batches share. */
+  readonly dictionaries?: boolean;
+}
+
 /** What storage code needs of the local engine. */
 export interface QueryRunner {
   /** The result in order, as dense batches in ordinary memory that the caller may keep. */
-  collect(plan: LogicalPlan, action: Action): Promise<Batch[]>;
+  collect(plan: LogicalPlan, action: Action, options?: CollectLayout): Promise<Batch[]>;
   /** A task with no rows writes no file. After a failure, every task has stopped and the job's files are deleted. */
   writeFiles(plan: LogicalPlan, job: WriteJob, action: Action): Promise<WrittenFile[]>;
   /** Keeps the rows of `plan`, this very object, from the next query that contains it until `unpersist`. */

@@ -19,6 +19,11 @@ export interface CollectOptions extends ActionOptions {
   readonly bigint?: boolean;
 }
 
+export interface ArrowOptions extends ActionOptions {
+  /** By default, a large column of repeated strings may come dictionary-encoded. With false, every string column is Utf8. */
+  readonly dictionaries?: boolean;
+}
+
 export interface ShowOptions extends ActionOptions {
   /** Default 20. */
   readonly rows?: number;
@@ -72,10 +77,11 @@ export async function* stream(context: Context, plan: LogicalPlan, options: Coll
   }
 }
 
-export async function toArrow(context: Context, plan: LogicalPlan, options: ActionOptions): Promise<Table> {
-  const run = context.start('toArrow', plan, checkOptions('toArrow', options, ACTION_RULES));
-  const batches = await context.backend.collect(plan, run.action);
-  const table = await toArrowTable(plan.output, batches);
+export async function toArrow(context: Context, plan: LogicalPlan, options: ArrowOptions): Promise<Table> {
+  const run = context.start('toArrow', plan, checkOptions('toArrow', options, { ...ACTION_RULES, dictionaries: FLAG }));
+  const { dictionaries = true } = options;
+  const batches = await context.backend.collect(plan, run.action, { dictionaries });
+  const table = await toArrowTable(plan.output, batches, dictionaries);
   run.finish(totalRows(batches));
   return table;
 }

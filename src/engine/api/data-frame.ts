@@ -248,7 +248,7 @@ export class DataFrame<R = Row> {
     return actions.stream(this.context, this.relation.plan, options);
   }
 
-  toArrow(options: ActionOptions = {}): Promise<Table> {
+  toArrow(options: actions.ArrowOptions = {}): Promise<Table> {
     return actions.toArrow(this.context, this.relation.plan, options);
   }
 

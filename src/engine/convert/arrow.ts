@@ -17,9 +17,13 @@ interface ArrowTableShape {
 }
 
 /** An Arrow table over the buffers of dense batches, which the caller gives up. */
-export async function toArrowTable(fields: readonly Field[], batches: readonly Batch[]): Promise<Table> {
+export async function toArrowTable(
+  fields: readonly Field[],
+  batches: readonly Batch[],
+  keepDictionaries = false,
+): Promise<Table> {
   const { arrowTable } = await import('../../operators/formats/arrow/to-arrow.js');
-  return arrowTable(fields, batches);
+  return arrowTable(fields, batches, keepDictionaries);
 }
 
 /** Copies a Table or RecordBatch from any copy of apache-arrow. */

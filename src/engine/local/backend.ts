@@ -10,7 +10,7 @@ import type { Execution } from '../../planner/history.js';
 import type { LogicalPlan } from '../../planner/logical.js';
 import type { PhysicalPlan } from '../../planner/physical.js';
 import type { Source } from '../../planner/source.js';
-import type { Action, Backend, QueryRunner, ReadSpec, WriteResult, WriteSpec } from '../backend.js';
+import type { Action, Backend, CollectLayout, QueryRunner, ReadSpec, WriteResult, WriteSpec } from '../backend.js';
 import { createCatalog } from '../catalog/catalog.js';
 import { readDelta } from '../delta/read.js';
 import { openDeltaTable } from '../delta/table.js';
@@ -19,6 +19,7 @@ import { readFiles } from '../files/read.js';
 import { writeFiles } from '../files/write.js';
 import type { CatalogBackend, DeltaTableBackend } from '../table-backend.js';
 import { Cache } from './cache.js';
+import { withCommonDictionaries } from './common-dictionaries.js';
 import { DEFAULT_TUNING, type Machine, type Tuning } from './machine.js';
 import { Runner, planWithCaches } from './runner.js';
 import { Workers } from './workers.js';
@@ -42,6 +43,7 @@ export class LocalBackend implements Backend, QueryRunner {
   private readonly machine: Machine;
   private readonly caches: Cache;
   private readonly runners = new Set<Runner>();
+  private readonly streams = new Map<Runner, AsyncGenerator<Batch, void>>();
   private closed = false;
 
   constructor({ workers, memoryLimit, warehouse, tuning }: LocalOptions) {
@@ -66,14 +68,20 @@ export class LocalBackend implements Backend, QueryRunner {
     return source;
   }
 
-  async collect(plan: LogicalPlan, action: Action): Promise<Batch[]> {
-    return (await this.run(plan, { kind: 'collect' }, 2, action)).flatMap((result) => result.batches!);
+  async collect(plan: LogicalPlan, action: Action, { dictionaries }: CollectLayout = {}): Promise<Batch[]> {
+    const batches = (await this.run(plan, { kind: 'collect', dictionaries }, 2, action)).flatMap(
+      (result) => result.batches!,
+    );
+    return dictionaries ? withCommonDictionaries(batches) : batches;
   }
 
   async *stream(plan: LogicalPlan, action: Action): AsyncIterable<Batch> {
     const runner = this.begin(action);
     try {
-      yield* runner.query.stream(await runner.lastStage(plan, 1));
+      const batches = runner.query.stream(await runner.lastStage(plan, 1));
+      this.streams.set(runner, batches);
+      yield* batches;
+      runner.query.check();
       runner.succeed();
     } finally {
       this.end(runner);
@@ -129,6 +137,8 @@ export class LocalBackend implements Backend, QueryRunner {
     const queries = [...this.runners].map((runner) => runner.query);
     for (const query of queries) query.fail(closedError());
     await Promise.all(queries.map((query) => query.idle()));
+    // A stream that nobody is reading would never notice.
+    for (const [runner, batches] of this.streams) await batches.return().finally(() => this.end(runner));
     await this.machine.workers.close();
     this.caches.clear();
   }
@@ -142,6 +152,7 @@ export class LocalBackend implements Backend, QueryRunner {
 
   private end(runner: Runner): void {
     this.runners.delete(runner);
+    this.streams.delete(runner);
     runner.end();
   }
 

@@ -5,7 +5,7 @@ import { Arena } from '../../operators/memory/arena.js';
 import type { Budget } from '../../operators/memory/pool.js';
 import { vectorBytes } from '../../operators/vectors/size.js';
 import { sliceVector } from '../../operators/vectors/slice.js';
-import type { Vector } from '../../operators/vectors/vector.js';
+import { dictionaryVector, type BytesVector, type Vector } from '../../operators/vectors/vector.js';
 import { nextId } from '../../planner/expression.js';
 import type { LogicalPlan } from '../../planner/logical.js';
 import type { Query, Stage } from './query.js';
@@ -48,7 +48,7 @@ export class CacheEntry {
   async fill(stage: Stage, query: Query): Promise<void> {
     const resources = (this.resources = new Resources(this.budget));
     const isText = this.plan.output.map((column) => column.type.kind === 'string');
-    const home = resources.home(isText);
+    const home = { ...resources.home(isText), outlastsQuery: true };
     try {
       let blocks = (await query.run(stage, { kind: 'blocks', route: null, home })).flatMap((result) => result.blocks!);
       const large = total(blocks, 'rows') >= LEAST_BATCHES_TO_ENCODE * query.machine.tuning.batchRows;
@@ -94,7 +94,10 @@ export class CacheEntry {
     const holder = this.resources!.holder();
     const [{ encoded }] = await query.run(asOneTask(stage), { kind: 'encode', rows: total(blocks, 'rows'), holder });
     if (!encoded) this.resources!.releaseHolder(holder);
-    return encoded;
+    return (
+      encoded &&
+      dictionaryVector(encoded.validity, encoded.codes, { ...(encoded.entries as BytesVector), cacheId: nextId() })
+    );
   }
 }
 

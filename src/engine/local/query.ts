@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { Executor } from '../../operators/task/execute.js';
 import { ownTimes, runTask } from '../../operators/task/run-task.js';
 import { RunningTask } from '../../operators/task/running-task.js';
-import { copyBatch } from '../../operators/task/sinks.js';
+import { copyBatch } from '../../operators/task/collect.js';
 import type { Feed, Sink, Task, TaskResult, TaskSettings } from '../../operators/task/task.js';
 import type { Batch } from '../../operators/vectors/vector.js';
 import { PlanframeError } from '../../planner/errors.js';
@@ -120,7 +120,7 @@ export class Query {
   }
 
   /** Runs a stage on the calling thread, a batch at a time, as its consumer asks. */
-  async *stream(stage: Stage): AsyncIterable<Batch> {
+  async *stream(stage: Stage): AsyncGenerator<Batch, void> {
     const report = this.startStage(stage.shares.length);
     for (const [index, { feed }] of stage.shares.entries()) {
       const holder = this.resources.holder();

@@ -4,7 +4,7 @@ import type { AggregateItem } from '../../planner/physical.js';
 import { INT32 } from '../../planner/types.js';
 import { KeyTable } from '../hashing/key-table.js';
 import { createProjection, type Projection } from '../kernels/projection.js';
-import type { Allocator } from '../memory/allocator.js';
+import { copyInto, type Allocator } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import type { TaskContext } from '../task-context.js';
 import { VectorBuilder } from '../vectors/builder.js';
@@ -90,7 +90,7 @@ export class Collector implements Accumulator {
     } else {
       this.values ??= new VectorBuilder(this.item.expr.args[0].type, arena);
       this.groups = arena.grow(this.groups, this.values.length + groups.length);
-      this.groups.set(groups, this.values.length);
+      copyInto(this.groups, groups, this.values.length);
       this.values.append(values, null);
     }
     scratch.reset();

@@ -1,4 +1,5 @@
 import type { DataType } from '../../planner/types.js';
+import { copyInto } from '../memory/allocator.js';
 import { Arena } from '../memory/arena.js';
 import { usedBytes } from '../memory/pool.js';
 import type { RunningTask } from '../task/running-task.js';
@@ -14,6 +15,7 @@ export interface BlockHome {
   /** The holder of each column's memory, and last, that of the rest. */
   readonly holders: readonly number[];
   readonly folder: SpillFolder;
+  readonly outlastsQuery?: boolean;
 }
 
 const MOST_BLOCK_ROWS = 262_144;
@@ -52,7 +54,7 @@ export class BlockWriter {
     if (this.rows.length === 0) this.rows.reserve(this.lastRows);
     if (buckets) {
       this.bucketOfRow = this.buffer.grow(this.bucketOfRow, Math.max(this.lastRows, this.rows.length + batch.length));
-      this.bucketOfRow.set(buckets, this.rows.length);
+      copyInto(this.bucketOfRow, buckets, this.rows.length);
     }
     this.rows.append(batch);
     const { length } = this.rows;
@@ -67,7 +69,7 @@ export class BlockWriter {
     const bytes = batchBytes(batch);
     const sorted = this.buckets > 1 ? orderByKey(this.bucketOfRow.subarray(0, rows), this.buckets, this.buffer) : null;
     const copy = (column: Vector, arena: Arena): Vector => {
-      const builder = new VectorBuilder(column.type, arena);
+      const builder = new VectorBuilder(column.type, arena, !this.home.outlastsQuery);
       builder.append(column, sorted?.order ?? null);
       return builder.finish();
     };

@@ -1,10 +1,9 @@
 import type { DataType } from '../../planner/types.js';
-import { zeroed } from '../memory/allocator.js';
-import type { Arena } from '../memory/arena.js';
-import { viewOf } from '../vectors/copy-loops.js';
+import { copyInto, zeroed, type GrowingAllocator } from '../memory/allocator.js';
+import { gather4, viewOf } from '../vectors/copy-loops.js';
 import { EntryMemo, unknownCodes } from '../vectors/entry-memo.js';
 import { checkOffset } from '../vectors/offsets.js';
-import { bytesVector, isValid, type BytesVector, type DictionaryVector } from '../vectors/vector.js';
+import { bytesVector, cachedEntries, isValid, type BytesVector, type DictionaryVector } from '../vectors/vector.js';
 import { hashBytes } from './hash.js';
 
 /** An interner's arrays, which another thread can look strings up in. */
@@ -25,10 +24,13 @@ export class Interner {
   private readonly added = new EntryMemo(unknownCodes);
   private readonly found = new EntryMemo(unknownCodes);
   private published: BytesVector | undefined;
+  /** A cached dictionary whose codes serve as ids, for as long as no other strings come. */
+  private adopted: BytesVector | undefined;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly arena: GrowingAllocator,
     private readonly hashMask: number,
+    private readonly adopts: boolean,
     strings?: InternedStrings,
   ) {
     this.strings = strings ?? {
@@ -40,8 +42,24 @@ export class Interner {
     this.view = viewOf(this.strings.bytes);
   }
 
+  get size(): number {
+    return this.adopted?.length ?? this.strings.size;
+  }
+
   /** Writes the id of each of the given rows to `out`: 0 for null, and a negative number if it is absent and not to be added. */
   identify(vector: BytesVector | DictionaryVector, rows: Int32Array | null, add: boolean, out: Int32Array): void {
+    const cached = cachedEntries(vector);
+    if (this.adopts && this.size === 0) this.adopted = cached;
+    const { adopted } = this;
+    if (adopted && adopted.cacheId === cached?.cacheId) return copyCodes(vector as DictionaryVector, rows, out);
+    if (adopted) {
+      this.adopted = undefined;
+      this.lookUp(adopted, null, true, new Int32Array(adopted.length));
+    }
+    this.lookUp(vector, rows, add, out);
+  }
+
+  private lookUp(vector: BytesVector | DictionaryVector, rows: Int32Array | null, add: boolean, out: Int32Array): void {
     const { validity } = vector;
     const codes = vector.layout === 'dictionary' ? vector.codes : null;
     const entries = (vector.layout === 'dictionary' ? vector.entries : vector) as BytesVector;
@@ -67,6 +85,7 @@ export class Interner {
 
   /** The strings by id. It is the same object until one is added. */
   entries(type: DataType): BytesVector {
+    if (this.adopted) return this.adopted;
     const { size, offsets, bytes } = this.strings;
     if (this.published?.length !== size) {
       this.published = bytesVector(type, null, offsets.subarray(0, size + 1), bytes.subarray(0, offsets[size]));
@@ -119,6 +138,12 @@ export class Interner {
     }
     this.arena.free(before);
   }
+}
+
+function copyCodes({ codes, validity }: DictionaryVector, rows: Int32Array | null, out: Int32Array): void {
+  if (rows) gather4(codes, rows, out, 0);
+  else copyInto(out, codes, 0);
+  if (validity) for (let i = 0; i < out.length; i++) if (!isValid(validity, rows ? rows[i] : i)) out[i] = 0;
 }
 
 /** The usual case in a loop of its own. Gives the first row whose entry is not known. */

@@ -36,18 +36,20 @@ interface KeyColumn {
 
 /** Numbers distinct keys from 0, in the order in which they first come. Null is a key like any other. */
 export class KeyTable {
+  private readonly arena: Arena;
   private readonly scratch: Arena;
   private columns!: KeyColumn[];
   private words!: WordTable;
 
+  /** A table for a `join` is built in the memory given, or stands over one that has been built. */
   constructor(
     private readonly types: readonly DataType[],
     private readonly context: TaskContext,
-    private readonly arena = context.arena(),
-    shared?: SharedKeys,
+    private readonly join?: { readonly arena?: Arena; readonly shared?: SharedKeys },
   ) {
+    this.arena = join?.arena ?? context.arena();
     this.scratch = context.arena();
-    this.start(shared);
+    this.start();
   }
 
   get size(): number {
@@ -117,15 +119,16 @@ export class KeyTable {
     this.arena.reset();
   }
 
-  private start(shared?: SharedKeys): void {
-    const { arena } = this;
+  private start(): void {
+    const { arena, join } = this;
+    const shared = join?.shared;
     const hashMask = this.context.hashMask ?? -1;
     let width = 0;
     this.columns = this.types.map((type, index) => ({
       type,
       firstWord: (width += wordCount(type)) - wordCount(type),
-      interner: storageOf(type) ? undefined : new Interner(arena, hashMask, shared?.strings[index]),
-      kept: isNested(type) && !shared ? new VectorBuilder(type, arena) : undefined,
+      interner: storageOf(type) ? undefined : new Interner(arena, hashMask, !join, shared?.strings[index]),
+      kept: isNested(type) && !join ? new VectorBuilder(type, arena) : undefined,
     }));
     this.words = new WordTable(Math.max(1, width), arena, hashMask, shared && { ...shared.index });
   }

@@ -60,7 +60,7 @@ export function indexRows(
   const table = new KeyTable(
     keyExprs.map((key) => key.type),
     context,
-    arena,
+    { arena },
   );
   table.insert(keys, usable, groups.length, groups);
   const { starts, order } =

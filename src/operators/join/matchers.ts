@@ -39,8 +39,7 @@ export function hashMatcher(
   const table = new KeyTable(
     keyExprs.map((key) => key.type),
     context,
-    context.arena(),
-    keys,
+    { shared: keys },
   );
   return (probeKeys, length, memory) => {
     const groups = memory.array(Int32Array, length);

@@ -10,15 +10,41 @@ export interface Allocator {
   array<T extends NumberArray>(type: ArrayClass<T>, length: number): T;
 }
 
+export interface GrowingAllocator extends Allocator {
+  /** `array` if it has `length` elements, else a copy with room to spare, in which case `array` is freed. */
+  grow<T extends NumberArray>(array: T, length: number): T;
+  free(array: NumberArray): void;
+}
+
+export function grownCopy<T extends NumberArray>(memory: Allocator, array: T, length: number): T {
+  const grown = memory.array(array.constructor as ArrayClass<T>, length);
+  copyInto(grown, array, 0);
+  return grown;
+}
+
 /** Ordinary garbage-collected memory, for what is small or is handed to the user. */
-export const heap: Allocator = {
+export const heap: GrowingAllocator = {
   array: (type, length) => new type(new ArrayBuffer(length * type.BYTES_PER_ELEMENT), 0, length),
+  grow: (array, length) =>
+    length <= array.length ? array : grownCopy(heap, array, Math.max(length, 2 * array.length)),
+  free: () => undefined,
 };
+
+// On shared memory, `fill` and an unaligned `set` go element by element. Filling from a buffer is a plain memcpy.
+const ZEROS = new Uint8Array(512);
 
 export function zeroed<T extends NumberArray>(memory: Allocator, type: ArrayClass<T>, length: number): T {
   const array = memory.array(type, length);
-  array.fill(0);
+  if (array.byteLength <= ZEROS.length) array.fill(0);
+  else asBuffer(array).fill(ZEROS);
   return array;
+}
+
+/** As `target.set(source, at)`, for arrays of one kind. */
+export function copyInto(target: NumberArray, source: NumberArray, at: number): void {
+  const start = at * target.BYTES_PER_ELEMENT;
+  if (source.byteLength <= ZEROS.length) target.set(source, at);
+  else asBuffer(target).fill(asBuffer(source), start, start + source.byteLength);
 }
 
 /** The same memory as another kind of array. */

@@ -1,4 +1,4 @@
-import type { Allocator, ArrayClass, NumberArray } from './allocator.js';
+import { grownCopy, type ArrayClass, type GrowingAllocator, type NumberArray } from './allocator.js';
 import { PAGE_BYTES, claimSlab, releaseSlab, type Budget, type Slab } from './pool.js';
 
 const SHARED_SLAB_BYTES = 4 * PAGE_BYTES;
@@ -8,7 +8,7 @@ const MOST_SPARE_SLABS = 24;
 const LARGEST_SPARE_BYTES = 8 * PAGE_BYTES;
 
 /** Pool memory with one lifetime. Small arrays share slabs; a large one has its own, and can be freed early. */
-export class Arena implements Allocator {
+export class Arena implements GrowingAllocator {
   private slabs: Slab[] = [];
   private open: Slab | undefined;
   private openUsed = 0;
@@ -52,11 +52,9 @@ export class Arena implements Allocator {
     this.giveBack(slab);
   }
 
-  /** `array` if it has `length` elements, else a copy with room to spare, in which case `array` is freed. */
   grow<T extends NumberArray>(array: T, length: number): T {
     if (length <= array.length) return array;
-    const grown = this.array(array.constructor as ArrayClass<T>, Math.max(length, array.length * 2));
-    grown.set(array);
+    const grown = grownCopy(this, array, Math.max(length, array.length * 2));
     this.free(array);
     return grown;
   }

@@ -3,32 +3,16 @@ import { BlockWriter } from '../exchange/block-writer.js';
 import { createRouter } from '../exchange/route.js';
 import { Interner } from '../hashing/interner.js';
 import { holdRows, indexRows } from '../join/build-side.js';
-import { heap, type Allocator } from '../memory/allocator.js';
 import { Arena } from '../memory/arena.js';
-import { ChunkedHeap } from '../memory/chunked-heap.js';
 import type { Batches } from '../task-context.js';
-import { copyRows, flatten } from '../vectors/flatten.js';
+import { flatten } from '../vectors/flatten.js';
 import { allValid, setNull } from '../vectors/validity.js';
-import { denseBatch, dictionaryVector, isValid, type Batch, type BytesVector } from '../vectors/vector.js';
+import { dictionaryVector, isValid, type BytesVector } from '../vectors/vector.js';
+import { collect } from './collect.js';
 import type { RunningTask } from './running-task.js';
 import type { Sink, TaskOutput } from './task.js';
 
 type SinkOf<Kind extends Sink['kind']> = Extract<Sink, { kind: Kind }>;
-
-/** A dense, plain copy that shares nothing with the pool. */
-export function copyBatch({ length, columns, selection }: Batch, memory: Allocator = heap): Batch {
-  return denseBatch(
-    length,
-    columns.map((column) => (selection ? copyRows(column, selection, memory) : flatten(column, memory))),
-  );
-}
-
-async function collect(input: Batches): Promise<TaskOutput> {
-  const memory = new ChunkedHeap();
-  const batches: Batch[] = [];
-  for await (const batch of input) batches.push(copyBatch(batch, memory));
-  return { batches, buffers: memory.buffers };
-}
 
 async function keepBlocks(
   { route, home }: SinkOf<'blocks'>,
@@ -73,7 +57,7 @@ async function encode(
   task: RunningTask,
 ): Promise<TaskOutput> {
   const arena = new Arena(holder, task.budget);
-  const interner = new Interner(task.arena(), task.hashMask);
+  const interner = new Interner(task.arena(), task.hashMask, false);
   const codes = arena.array(Int32Array, rows);
   let validity: Uint8Array | null = null;
   let done = 0;
@@ -82,7 +66,7 @@ async function encode(
     columns: [column],
   } of input) {
     interner.identify(column as BytesVector, null, true, codes.subarray(done, done + length));
-    if (interner.strings.size > Math.min(MOST_ENTRIES, rows / 4)) return {};
+    if (interner.size > Math.min(MOST_ENTRIES, rows / 4)) return {};
     if (column.validity)
       for (let row = 0; row < length; row++)
         if (!isValid(column.validity, row)) setNull((validity ??= allValid(rows, arena)), done + row);
@@ -99,7 +83,7 @@ export async function drain(
 ): Promise<TaskOutput> {
   switch (sink.kind) {
     case 'collect':
-      return collect(input);
+      return collect(input, sink.dictionaries ?? false, task);
     case 'discard':
       for await (const batch of input) void batch;
       return {};

@@ -11,7 +11,7 @@ import type { Split } from '../formats/format.js';
 import type { WriteJob, WrittenFile } from '../formats/write-job.js';
 import type { BuildSide } from '../join/build-side.js';
 import type { Budget } from '../memory/pool.js';
-import type { Batch, Vector } from '../vectors/vector.js';
+import type { Batch, DictionaryVector } from '../vectors/vector.js';
 
 /** The rows that one task puts through a plan. It goes down the plan until it meets the node that it is for. */
 export type Feed =
@@ -26,7 +26,9 @@ export type Feed =
 
 /** What becomes of a task's rows. */
 export type Sink =
-  | { readonly kind: 'collect' | 'discard' }
+  | { readonly kind: 'discard' }
+  /** With `dictionaries`, a large column of repeated strings may come as codes. */
+  | { readonly kind: 'collect'; readonly dictionaries?: boolean }
   | { readonly kind: 'blocks'; readonly route: Route | null; readonly home: BlockHome }
   | { readonly kind: 'build'; readonly keys: readonly Expr[]; readonly rows: number; readonly holder: number }
   /** One string column, with one dictionary for all its batches. */
@@ -65,7 +67,7 @@ export interface TaskOutput {
   readonly blocks?: Block[];
   readonly built?: BuildSide;
   /** Missing where the values hardly repeat. */
-  readonly encoded?: Vector;
+  readonly encoded?: DictionaryVector;
   readonly files?: WrittenFile[];
 }
 

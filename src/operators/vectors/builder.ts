@@ -1,5 +1,5 @@
 import { elementType, type DataType } from '../../planner/types.js';
-import { heap, type NumberArray } from '../memory/allocator.js';
+import { copyInto, heap, type NumberArray } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import { gather4, gatherBytes, gatherFixed } from './copy-loops.js';
 import { EntryMemo, unknownCodes } from './entry-memo.js';
@@ -8,6 +8,7 @@ import { sliceVector } from './slice.js';
 import { bitmapBytes, gatherValidity, setNull, validRows } from './validity.js';
 import {
   bytesVector,
+  cachedEntries,
   denseBatch,
   dictionaryVector,
   fixedVector,
@@ -35,10 +36,12 @@ class RangeBuilder {
   constructor(
     private readonly type: DataType,
     private readonly arena: Arena,
+    borrows: boolean,
   ) {
     this.offsets = arena.array(Int32Array, 1).fill(0);
     this.bytes = arena.array(Uint8Array, 0);
-    this.child = type.kind === 'list' || type.kind === 'map' ? new VectorBuilder(elementType(type), arena) : null;
+    this.child =
+      type.kind === 'list' || type.kind === 'map' ? new VectorBuilder(elementType(type), arena, borrows) : null;
   }
 
   /** `validity` is over `rows`, and is needed only where a null row's position is arbitrary. */
@@ -51,7 +54,7 @@ class RangeBuilder {
     if (source.layout === 'bytes') {
       this.bytes = this.arena.grow(this.bytes, end);
       if (rows) gatherBytes(source.bytes, from, rows, this.bytes, offsets, at);
-      else this.bytes.set(source.bytes.subarray(from[0], from[source.length]), offsets[at]);
+      else copyInto(this.bytes, source.bytes.subarray(from[0], from[source.length]), offsets[at]);
       return;
     }
     const child = this.child!;
@@ -83,16 +86,21 @@ export class VectorBuilder {
   private readonly fields: readonly VectorBuilder[];
   private readonly ranges: RangeBuilder | null;
   private copiedEntries: EntryMemo<Int32Array> | undefined;
+  /** The cached dictionary that every row so far refers to. */
+  private borrowed: BytesVector | undefined;
 
+  /** Unless its rows are to outlast the query, it `borrows` a cached column's dictionary and copies only the codes. */
   constructor(
     private readonly type: DataType,
     private readonly arena: Arena,
+    private readonly borrows = true,
   ) {
     const storage = storageOf(type);
     this.width = storage?.width ?? 1;
     this.values = storage ? arena.array(storage.array, 0) : null;
-    this.fields = type.kind === 'struct' ? type.fields.map((field) => new VectorBuilder(field.type, arena)) : [];
-    this.ranges = storage || type.kind === 'struct' ? null : new RangeBuilder(type, arena);
+    this.fields =
+      type.kind === 'struct' ? type.fields.map((field) => new VectorBuilder(field.type, arena, borrows)) : [];
+    this.ranges = storage || type.kind === 'struct' ? null : new RangeBuilder(type, arena, borrows);
   }
 
   /** Makes room for `rows` in all, which saves copies where the total is known. */
@@ -105,13 +113,14 @@ export class VectorBuilder {
   append(vector: Vector, rows: Int32Array | null): void {
     const count = rows ? rows.length : vector.length;
     if (count === 0) return;
+    if (this.ranges) this.borrow(cachedEntries(vector));
     const validity = rows ? gatherValidity(vector.validity, rows, heap) : vector.validity;
     this.appendValidity(validity, count);
     this.reserve(this.length + count);
     switch (vector.layout) {
       case 'fixed':
         if (rows) gatherFixed(vector.values, this.width, rows, this.values!, this.length);
-        else this.values!.set(vector.values.subarray(0, count * this.width), this.length * this.width);
+        else copyInto(this.values!, vector.values.subarray(0, count * this.width), this.length * this.width);
         break;
       case 'struct':
         this.fields.forEach((field, index) => field.append(vector.children[index], rows));
@@ -132,12 +141,32 @@ export class VectorBuilder {
     const values = this.values && this.values.subarray(0, length * this.width);
     if (this.ranges) {
       return values
-        ? dictionaryVector(validity, values as Int32Array, this.ranges.finish(null))
+        ? dictionaryVector(validity, values as Int32Array, this.borrowed ?? this.ranges.finish(null))
         : this.ranges.finish(validity);
     }
     if (values) return fixedVector(type, length, validity, values);
     const children = this.fields.map((field) => field.finish());
     return structVector(type, length, validity, children);
+  }
+
+  private borrow(entries: BytesVector | undefined): void {
+    if (this.length === 0 && entries && this.borrows) {
+      this.borrowed = entries;
+      this.values = this.arena.array(Int32Array, 0);
+    } else if (this.borrowed && this.borrowed.cacheId !== entries?.cacheId) {
+      const held = this.finish();
+      this.borrowed = undefined;
+      this.values = this.validity = null;
+      this.length = 0;
+      // No longer marked as cached, so that its entries are copied.
+      this.append(
+        dictionaryVector(held.validity, (held as DictionaryVector).codes, {
+          ...cachedEntries(held)!,
+          cacheId: undefined,
+        }),
+        null,
+      );
+    }
   }
 
   private appendValidity(validity: Uint8Array | null, count: number): void {
@@ -156,6 +185,10 @@ export class VectorBuilder {
   }
 
   private appendDictionary(vector: DictionaryVector, rows: Int32Array | null, validity: Uint8Array | null): void {
+    if (this.borrowed) {
+      const codes = this.values as Int32Array;
+      return rows ? gather4(vector.codes, rows, codes, this.length) : copyInto(codes, vector.codes, this.length);
+    }
     const count = rows ? rows.length : vector.length;
     const copies = (this.copiedEntries ??= new EntryMemo(unknownCodes)).tableFor(vector.entries, count);
     const source = rows ? this.arena.array(Int32Array, count) : vector.codes;

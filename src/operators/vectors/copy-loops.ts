@@ -1,4 +1,4 @@
-import { asBuffer, viewAs, type NumberArray } from '../memory/allocator.js';
+import { copyInto, viewAs, type NumberArray } from '../memory/allocator.js';
 
 // One loop for each element size, so that each sees one kind of array.
 
@@ -78,7 +78,7 @@ export function gatherBytes(
     if (size === 0) continue;
     const origin = offsets[rows[i]];
     if (size > SHORT_COPY) {
-      asBuffer(from).copy(to, start, origin, origin + size);
+      copyInto(to, from.subarray(origin, origin + size), start);
     } else if (origin + size <= sourceEnd && start + size <= targetEnd) {
       // Whole words: what goes past the end is overwritten by the next value.
       for (let k = 0; k < size; k += 4) target.setInt32(start + k, source.getInt32(origin + k, true), true);

@@ -1,4 +1,4 @@
-import { heap, type Allocator } from '../memory/allocator.js';
+import { copyInto, heap, type Allocator } from '../memory/allocator.js';
 import { gather4, gatherBytes, gatherFixed } from './copy-loops.js';
 import { elementRows, gatherOffsets, shiftOffsets } from './offsets.js';
 import { sliceVector } from './slice.js';
@@ -58,7 +58,7 @@ export function copyRows(vector: Vector, rows: Int32Array, memory: Allocator): V
 
 export function copyBytes(bytes: Uint8Array, memory: Allocator): Uint8Array {
   const copy = memory.array(Uint8Array, bytes.length);
-  copy.set(bytes);
+  copyInto(copy, bytes, 0);
   return copy;
 }
 
@@ -70,7 +70,7 @@ export function flatten(vector: Vector, memory: Allocator): Vector {
     case 'fixed': {
       const { array, width } = storageOf(type)!;
       const values = memory.array(array, length * width);
-      values.set(vector.values.subarray(0, values.length));
+      copyInto(values, vector.values.subarray(0, values.length), 0);
       return fixedVector(type, length, validity, values);
     }
     case 'struct': {

@@ -1,4 +1,4 @@
-import { heap, type Allocator } from '../memory/allocator.js';
+import { copyInto, heap, type Allocator } from '../memory/allocator.js';
 import { gather4, gatherFixed } from './copy-loops.js';
 import { allValid, gatherValidity, setNull } from './validity.js';
 import { vectorFromValues } from './values.js';
@@ -27,7 +27,7 @@ function gatherWith(vector: Vector, rows: Int32Array, validity: Uint8Array | nul
     default: {
       const codes = memory.array(Int32Array, rows.length);
       if (vector.layout === 'dictionary') gather4(vector.codes, rows, codes, 0);
-      else codes.set(rows);
+      else copyInto(codes, rows, 0);
       return dictionaryVector(validity, codes, vector.layout === 'dictionary' ? vector.entries : vector);
     }
   }

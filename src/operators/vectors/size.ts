@@ -1,4 +1,4 @@
-import { storageOf, type Batch, type Vector } from './vector.js';
+import { cachedEntries, storageOf, type Batch, type Vector } from './vector.js';
 
 function rangeBytes(vector: Vector, start: number, end: number): number {
   const rows = end - start;
@@ -12,6 +12,7 @@ function rangeBytes(vector: Vector, start: number, end: number): number {
     case 'struct':
       return vector.children.reduce((total, child) => total + rangeBytes(child, start, end), 0);
     case 'dictionary': {
+      if (cachedEntries(vector)) return rows * 4;
       const used = Math.min(1, rows / Math.max(1, vector.entries.length));
       return rows * 4 + Math.ceil(vectorBytes(vector.entries) * used);
     }

@@ -19,6 +19,8 @@ export interface BytesVector extends VectorBase {
   readonly layout: 'bytes';
   readonly offsets: Int32Array;
   readonly bytes: Uint8Array;
+  /** Set on the dictionary of a cached column. Its entries are distinct and outlast the query, so codes can stand for them. */
+  readonly cacheId?: number;
 }
 
 /** Lists and maps, with offsets as in `BytesVector`. The child has the type's `elementType`. */
@@ -135,6 +137,12 @@ export function dictionaryVector(
   entries: BytesVector | ListVector,
 ): DictionaryVector {
   return { layout: 'dictionary', type: entries.type, length: codes.length, validity, codes, entries };
+}
+
+/** The dictionary of a cached column, if the vector refers to one. */
+export function cachedEntries(vector: Vector): BytesVector | undefined {
+  const entries = vector.layout === 'dictionary' ? vector.entries : undefined;
+  return entries?.layout === 'bytes' && entries.cacheId !== undefined ? entries : undefined;
 }
 
 export function denseBatch(length: number, columns: readonly Vector[]): Batch {

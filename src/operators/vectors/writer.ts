@@ -1,6 +1,6 @@
 import { elementType, type DataType } from '../../planner/types.js';
 import type { Exact, Value } from '../../planner/values.js';
-import type { Allocator, ArrayClass, NumberArray } from '../memory/allocator.js';
+import { grownCopy, type Allocator, type NumberArray } from '../memory/allocator.js';
 import { writeDecimal, writeInt64 } from './exact.js';
 import { checkOffset } from './offsets.js';
 import { writeText } from './text.js';
@@ -38,9 +38,17 @@ export class ColumnWriter {
     if (rows <= this.capacity) return;
     this.capacity = Math.max(checkOffset(rows), 2 * this.capacity);
     if (this.validity)
-      this.validity = this.grown(this.validity, bitmapBytes(this.capacity)).fill(0xff, this.validity.length);
+      this.validity = grownCopy(this.memory, this.validity, bitmapBytes(this.capacity)).fill(
+        0xff,
+        this.validity.length,
+      );
     if (this.type.kind === 'struct') for (const child of this.children) child.reserve(this.capacity);
-    else this.values = this.grown(this.values, this.width > 0 ? this.capacity * this.width : this.capacity + 1);
+    else
+      this.values = grownCopy(
+        this.memory,
+        this.values,
+        this.width > 0 ? this.capacity * this.width : this.capacity + 1,
+      );
   }
 
   writeNull(row: number): void {
@@ -103,12 +111,10 @@ export class ColumnWriter {
 
   private makeRoom(bytes: number): void {
     if (bytes <= this.bytes.length) return;
-    this.bytes = this.grown(this.bytes, Math.max(checkOffset(bytes), 2 * this.bytes.length, 8 * this.capacity));
-  }
-
-  private grown<T extends NumberArray>(array: T, length: number): T {
-    const grown = this.memory.array(array.constructor as ArrayClass<T>, length);
-    grown.set(array);
-    return grown;
+    this.bytes = grownCopy(
+      this.memory,
+      this.bytes,
+      Math.max(checkOffset(bytes), 2 * this.bytes.length, 8 * this.capacity),
+    );
   }
 }

@@ -60,6 +60,9 @@ function packedBits(values: NumberArray, length: number, memory: Allocator): Uin
   return bits;
 }
 
+// Arrow writes a dictionary once for as long as its batches have the same object.
+const dictionaries = new WeakMap<Vector, arrow.Vector>();
+
 /** Wraps a vector's own buffers. Only dictionaries, booleans and lists cut from a longer child are copied. */
 function arrowData(vector: Vector, type: arrow.DataType, memory: Allocator): arrow.Data {
   const { length } = vector;
@@ -71,8 +74,16 @@ function arrowData(vector: Vector, type: arrow.DataType, memory: Allocator): arr
     return new arrow.Data(type, 0, length, validity ? -1 : 0, buffers, children);
   };
   switch (vector.layout) {
-    case 'dictionary':
-      return arrowData(flatten(vector, memory), type, memory);
+    case 'dictionary': {
+      if (!arrow.DataType.isDictionary(type)) return arrowData(flatten(vector, memory), type, memory);
+      let entries = dictionaries.get(vector.entries);
+      if (!entries)
+        dictionaries.set(
+          vector.entries,
+          (entries = new arrow.Vector([arrowData(vector.entries, type.dictionary, memory)])),
+        );
+      return Object.assign(wrap(undefined, vector.codes), { dictionary: entries });
+    }
     case 'bytes':
       return wrap(vector.offsets, vector.bytes);
     case 'list':
@@ -104,9 +115,26 @@ export function recordBatch(schema: arrow.Schema, batch: Batch, memory: Allocato
   return Object.assign(new arrow.RecordBatch(schema, data), { schema });
 }
 
-export function arrowTable(fields: readonly Field[], batches: readonly Batch[]): arrow.Table {
-  const schema = arrowSchema(fields);
+function hasOneDictionary(vectors: readonly Vector[]): boolean {
+  const [first] = vectors;
+  return (
+    first?.layout === 'dictionary' &&
+    vectors.every((vector) => vector.layout === 'dictionary' && vector.entries === first.entries)
+  );
+}
+
+export function arrowTable(
+  fields: readonly Field[],
+  batches: readonly Batch[],
+  keepDictionaries: boolean,
+): arrow.Table {
   const filled = batches.filter((batch) => batch.length > 0);
+  const schema = new arrow.Schema(
+    fields.map((field, index) => {
+      if (!keepDictionaries || !hasOneDictionary(filled.map((batch) => batch.columns[index]))) return arrowField(field);
+      return new arrow.Field(field.name, new arrow.Dictionary(arrowType(field.type), new arrow.Int32()), true);
+    }),
+  );
   // Arrow's own stand-in for no batches has no children under nested types, and cannot be serialized.
   if (filled.length === 0) {
     const columns = fields.map((field) => vectorFromValues(field.type, [], heap));
