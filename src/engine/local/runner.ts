@@ -4,6 +4,7 @@ import { planQuery, type PlannedQuery } from '../../planner/plan-query.js';
 import type { Settings } from '../../planner/settings.js';
 import type { CacheSource } from '../../planner/source.js';
 import { estimate } from '../../planner/statistics.js';
+import { expandReuse } from '../../planner/strategy/reuse-exchanges.js';
 import { STRATEGY_RULES } from '../../planner/strategy/rule-names.js';
 import type { Action } from '../backend.js';
 import type { CacheEntry } from './cache-entry.js';
@@ -15,7 +16,7 @@ import { BroadcastTooLarge, Scheduler } from './scheduler.js';
 import { total } from './stored.js';
 
 function sourceOf({ id, plan, blocks }: CacheEntry, fill: PhysicalPlan | undefined): CacheSource {
-  const size = blocks ? { rows: total(blocks, 'rows'), bytes: total(blocks, 'bytes') } : estimate(fill!);
+  const size = blocks ? { rows: total(blocks, 'rows'), bytes: total(blocks, 'bytes') } : estimate(expandReuse(fill!));
   return {
     kind: 'cache',
     id,
