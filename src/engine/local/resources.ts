@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { BlockHome } from '../../operators/exchange/block-writer.js';
@@ -29,7 +29,9 @@ const liveFolders = new Set<SpillFolder>();
 let cleansAtExit = false;
 
 function removeFolder(folder: SpillFolder): void {
-  if (Atomics.load(folder.used, 0) !== 0) rmSync(folder.path, { recursive: true, force: true });
+  // Removing a folder that could not be made can fail too, which would hide the first error.
+  if (Atomics.load(folder.used, 0) !== 0 && existsSync(folder.path))
+    rmSync(folder.path, { recursive: true, force: true });
   liveFolders.delete(folder);
 }
 
