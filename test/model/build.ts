@@ -26,7 +26,7 @@ function lambdaOf({ params, body }, bound) {
 
 function columnOf(expr, bound = new Map()) {
   const { op, type } = expr;
-  if (op === 'col') return pf.col(expr.name);
+  if (op === 'col' || expr.knownAs) return pf.col(expr.knownAs ?? expr.name);
   if (op === 'param') return bound.get(expr.name);
   if (op === 'lambda') return lambdaOf(expr, bound);
   if (op === 'lit') {
@@ -70,7 +70,7 @@ const OPERATORS = {
   join(plan, left, right) {
     const side = (frame, name) => (plan.hint === name ? pf.broadcast(frame) : frame).alias(name[0]);
     const [l, r] = [side(left, 'left'), side(right, 'right')];
-    return OPERATORS.select(plan, plan.on ? l.join(r, columnOf(plan.on), plan.type) : l.crossJoin(r));
+    return OPERATORS.select(plan, plan.on ? l.join(r, plan.using ?? columnOf(plan.on), plan.type) : l.crossJoin(r));
   },
   groupBy(plan, input) {
     const outputs = named([...columnsOf(plan.keys), ...plan.calls.map((call) => callOf(call))], plan.columns);

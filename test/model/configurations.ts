@@ -1,4 +1,4 @@
-// The ways to run one plan. Each plan runs in all of them, with the remaining settings drawn from its seed.
+// The ways to run one plan. Their order, and the settings that they leave open, are drawn from the plan's seed.
 import { createSession } from '../../src/index.js';
 import { RULE_NAMES } from '../../src/planner/plan-query.js';
 import { Random } from './random.js';
@@ -26,15 +26,16 @@ export function configurationsOf(seed) {
     preferSortMergeJoin: random.chance(0.3),
     disabledRules: random.chance(0.3) ? RULE_NAMES.filter(() => random.chance(0.3)) : [],
   });
-  return [
+  return random.shuffled([
     { engine: 'plain', options: {} },
     { engine: 'plain', options: { disabledRules: RULE_NAMES } },
     { engine: 'plain', options: { broadcastThreshold: -1, adaptive: false } },
     { engine: 'plain', options: { broadcastThreshold: -1, preferSortMergeJoin: true } },
     { engine: 'tinyBatches', options: drawn() },
+    { engine: 'tinyBatches', options: drawn(), action: random.pick(['stream', 'count', 'analyze']) },
     { engine: 'constantHash', options: drawn() },
     { engine: 'workers', options: drawn() },
     { engine: random.chance(0.75) ? 'spilling' : 'spillingWorkers', options: drawn() },
     ...(random.chance(0.3) ? [{ engine: random.pick(['plain', 'workers']), options: drawn(), parquet: true }] : []),
-  ];
+  ]);
 }

@@ -68,7 +68,10 @@ const STRICT = {
       throw error;
     }
   },
-  concat: ([a, b]) => a.concat(b),
+  concat([a, b]) {
+    if (a.length + b.length > 500) throw new v.NoSingleAnswer('a fold that doubles its total would never end');
+    return a.concat(b);
+  },
   upper: ([a]) => a.toUpperCase(),
   trim: ([a]) => a.replace(/^ +| +$/g, ''),
   length: ([a]) => BigInt([...a].length),

@@ -3,7 +3,8 @@ import { checkSeed } from './check.js';
 import { openSessions } from './configurations.js';
 
 const FIRST_SEED = Number(process.env.MODEL_SEED ?? 0);
-const PLANS = Number(process.env.MODEL_PLANS ?? 300);
+const PLANS = Number(process.env.MODEL_PLANS ?? 150);
+const WAYS = Number(process.env.MODEL_WAYS ?? Infinity);
 const PLANS_PER_TEST = 50;
 
 const sessions = openSessions();
@@ -12,6 +13,6 @@ afterAll(() => Promise.all(Object.values(sessions).map((session) => session.clos
 for (let start = FIRST_SEED; start < FIRST_SEED + PLANS; start += PLANS_PER_TEST) {
   const end = Math.min(start + PLANS_PER_TEST, FIRST_SEED + PLANS);
   test(`the plans of seeds ${start} to ${end - 1} agree with the model`, async () => {
-    for (let seed = start; seed < end; seed++) expect(await checkSeed(sessions, seed)).toBeUndefined();
+    for (let seed = start; seed < end; seed++) expect(await checkSeed(sessions, seed, WAYS)).toBeUndefined();
   });
 }

@@ -7,7 +7,7 @@ import { randomTables } from './random-tables.js';
 import { Random } from './random.js';
 import { elementOf, isInteger, isList, NoSingleAnswer, textOf } from './values.js';
 
-const NAMES = ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h', 'k', 'x', 'y', 'z', '__proto__', 'constructor'];
+const NAMES = ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h', 'k', 'm', 'n', 'x', 'y', 'z', '__proto__', 'constructor'];
 const JOIN_TYPES = ['inner', 'inner', 'left', 'left', 'right', 'full', 'semi', 'anti', 'cross'];
 const MOST_ROWS = 300;
 const MOST_TEXT = 100_000;
@@ -16,7 +16,17 @@ const MOST_COLUMNS = 9;
 const STEPS = [
   ...['filter', 'filter', 'filter', 'guardedFilters', 'select', 'select', 'select', 'join', 'join', 'join', 'join'],
   ...['groupBy', 'groupBy', 'groupBy', 'distinct', 'window', 'window', 'rankFilter', 'sort', 'top', 'union'],
-  ...['explode', 'repartition', 'coalesce', 'cache', 'randomTwice'],
+  ...[
+    'explode',
+    'repartition',
+    'coalesce',
+    'cache',
+    'randomTwice',
+    'joinByName',
+    'lookUp',
+    'twoWindows',
+    'countedLimit',
+  ],
 ];
 const LAST_STEPS = ['sort', 'sort', 'limit', 'sortedLimit', 'dropDuplicates', 'moments'];
 
@@ -37,6 +47,8 @@ class Plans {
     for (let step = 0; step < steps; step++) {
       this.earlier.push(plan);
       plan = this.extended(plan, STEPS);
+      // Most of the optimizer's traps are a filter on top of something.
+      if (this.random.chance(0.15)) plan = this.extended(plan, ['filter']);
     }
     return plan;
   }
@@ -149,6 +161,30 @@ class Plans {
     return { kind: 'join', columns: this.named(exprs), left, right, type, on, hint, exprs };
   }
 
+  joinByName(input) {
+    const plan = this.join(input);
+    const { left, right, type } = plan;
+    const isShared = (a) => right.columns.some((b) => a.name === b.name && a.type === b.type);
+    const key = this.random.pick(left.columns.filter(isShared));
+    if (!key || type === 'cross') throw new NoSingleAnswer('no shared name');
+    const [l, r] = ['l', 'r'].map((side) => reference({ ...key, name: `${side}.${key.name}` }));
+    const merged = call('coalesce', key.type, l, type === 'semi' || type === 'anti' ? l : r);
+    const exprs = [{ ...merged, knownAs: key.name }, ...plan.exprs];
+    return { ...plan, using: key.name, on: test('eq', l, r), exprs, columns: this.named(exprs) };
+  }
+
+  /** An outer join to groups, of which nothing is read. It may be on only some of their keys. */
+  lookUp(left) {
+    const right = this.groupBy(this.otherSide(left));
+    const own = (column, side) => reference({ ...column, name: `${side}.${column.name}` });
+    const [key] = right.columns;
+    const match = left.columns.find(({ type }) => type === key.type);
+    if (!match) throw new NoSingleAnswer('no key');
+    const exprs = left.columns.map((column) => own(column, 'l'));
+    const on = test(this.random.pick(['eq', 'eq', 'eqNullSafe']), own(match, 'l'), own(key, 'r'));
+    return { kind: 'join', columns: left.columns, left, right, type: 'left', on, hint: null, exprs };
+  }
+
   groupBy(input, functions = GROUP_FUNCTIONS) {
     const keys = this.keys(input, this.random.chance(0.15) ? 0 : 1, this.random.pick([1, 1, 2, 3]));
     const make = this.expressions(input.columns);
@@ -182,6 +218,17 @@ class Plans {
     const total = only ? only === 'rowNumber' : random.chance(0.5);
     const keys = this.keys(input, total || only || random.chance(0.7) ? 1 : 0, random.pick([1, 1, 2]));
     const orderBy = this.directed(total ? this.totalOrder(input, keys, partitionBy) : keys);
+    return this.windowOver(input, { partitionBy, orderBy, total }, only);
+  }
+
+  twoWindows(input) {
+    const lower = this.window(input);
+    const keys = [...lower.partitionBy, ...lower.orderBy.map((key) => key.expr)];
+    return this.windowOver(lower, { ...lower, total: lower.total && decidesOrder(rowsOf(lower), keys) });
+  }
+
+  windowOver(input, { partitionBy, orderBy, total }, only) {
+    const { random } = this;
     const functions = [
       ...FRAME_FUNCTIONS,
       ...(orderBy.length > 0 ? ['rank', 'denseRank'] : []),
@@ -213,6 +260,11 @@ class Plans {
 
   limit(input) {
     return over(input, 'limit', { count: this.random.pick([0, 1, 2, 3, 5, 9, 20, 1000]) });
+  }
+
+  countedLimit(input) {
+    const calls = [{ fn: 'count', type: 'int64', args: [] }];
+    return over(this.limit(input), 'groupBy', { keys: [], calls, columns: this.named(calls) });
   }
 
   sortedLimit(input) {
