@@ -136,6 +136,10 @@ function machineMemory(): number {
 
 export function resolveOptions(given: SessionOptions): { engine: EngineOptions; chosen: Partial<Settings> } {
   const { tuning, ...named } = checkObject('createSession', 'an object of options', given);
+  // The usual message would quote the value, token and all.
+  if (named.remote !== undefined && typeof named.remote !== 'string') {
+    throw new PlanframeError('INVALID_OPTION', "createSession: 'remote' must be text, such as 'sc://host:15002'.");
+  }
   const options = withVariables(checkOptions<Omit<SessionOptions, 'tuning'>>('createSession', named, RULES));
   const engine = {
     workers: options.workers ?? availableParallelism(),

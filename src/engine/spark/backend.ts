@@ -30,7 +30,7 @@ export class SparkBackend implements Omit<Backend, 'cache' | 'physicalPlan'> {
   constructor(address: RemoteAddress, cached: Cache) {
     this.connection = new Connection(address);
     this.caches = new Caches(cached, this.connection);
-    this.runner = new Runner(this.caches, address);
+    this.runner = new Runner(this.connection, this.caches);
     this.catalog = sparkCatalog(this.connection, this.runner);
   }
 
@@ -73,15 +73,13 @@ export class SparkBackend implements Omit<Backend, 'cache' | 'physicalPlan'> {
     });
   }
 
-  /** Under adaptive execution Spark reuses an Exchange only as it runs, so the plan is asked for without. */
   async describePlan(plan: LogicalPlan, action: Action): Promise<PlanInfo> {
     const relation = new Translator().named(plan);
-    const unfilled = await this.connection.run(action, (job) => this.caches.prepare(plan, job));
-    return this.connection.run({ ...action, chosen: { ...action.chosen, adaptive: false } }, async (job) => {
-      const [formatted, simple, fills] = await Promise.all([
-        job.explain(relation, 'formatted'),
-        job.explain(relation, 'simple'),
-        this.caches.fillPlans(unfilled, job),
+    return this.connection.run(action, async (job) => {
+      const fills = await this.caches.fillPlans(await this.caches.prepare(plan, job), job);
+      const [formatted, simple] = await Promise.all([
+        this.runner.staticPlan(relation, 'formatted', action),
+        this.runner.staticPlan(relation, 'simple', action),
       ]);
       const root = parseExplain(formatted);
       return { root, exchanges: exchangesIn([root, ...fills]), text: simple.slice(simple.indexOf('\n') + 1) };

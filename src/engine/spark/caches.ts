@@ -28,9 +28,9 @@ export class Caches {
 
   /** Gives the cached plans that a query of `plan` would fill, innermost first. */
   async prepare(plan: LogicalPlan, job: Job): Promise<LogicalPlan[]> {
-    await this.releasing;
+    await job.wait(this.releasing);
     const unfilled = this.unfilledIn(plan);
-    for (const cached of unfilled) await this.persist(cached, job.action);
+    for (const cached of unfilled) await job.wait(this.persist(cached, job.action));
     return unfilled;
   }
 

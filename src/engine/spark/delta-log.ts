@@ -17,7 +17,6 @@ import { quoteName } from './types.js';
 
 /** Delta sets it at each commit. It tells ours from those of other writers. */
 const LAST_COMMIT = 'spark.databricks.delta.lastCommitVersionInSession';
-const NO_COMMIT = '-1';
 
 interface HistoryRow {
   readonly version: number;
@@ -96,10 +95,10 @@ export async function committed(
   settings: SparkSettings,
   change: () => Promise<string>,
 ): Promise<Pick<HistoryEntry, 'version' | 'metrics'>> {
-  const [path, version] = await job.exclusively(
-    { ...settings, [LAST_COMMIT]: NO_COMMIT },
-    async () => [await change(), Number((await job.setting(LAST_COMMIT)) ?? NO_COMMIT)] as const,
-  );
+  const [path, version] = await job.exclusively(settings, async () => {
+    await job.clearSetting(LAST_COMMIT);
+    return [await change(), Number((await job.setting(LAST_COMMIT)) ?? -1)] as const;
+  });
   for (let limit = 1; ; limit *= 8) {
     const commits = await historyOf(path, limit, job);
     if (version < 0) return { version: commits[0].version, metrics: {} };

@@ -50,10 +50,11 @@ function codeOf(message: string): ErrorCode | undefined {
   return rule?.[1] ?? SAME_CODES.find((code) => code === name.split('.')[0]);
 }
 
-/** Drops the JVM's stack, and the plan or query text that Spark appends. */
+/** Drops the JVM's stack, the plan or query text that Spark appends, and advice that users cannot take. */
 function brief(message: string): string {
   return message
     .split(/\n\s+at \S+\(|\n+(?:Driver|JVM) stacktrace|\n== (?:SQL|DataFrame)|(?<=SQLSTATE: \w{5})[;\n]/)[0]
+    .replace(/ If necessary set "spark\.sql\.ansi.*? error\./, '')
     .trim();
 }
 

@@ -3,7 +3,7 @@ import type { Action } from '../backend.js';
 import { rowsFromBatch } from '../convert/rows.js';
 import { tableOf } from './arrow.js';
 import type { AnalyzeResponse, ExecuteResponse, Message, Relation, StageProgress } from './messages.js';
-import type { ServerSession } from './server-session.js';
+import { orAbort, type ServerSession } from './server-session.js';
 import { setOperation, type SparkSettings } from './settings.js';
 
 /** The requests of one action, which are cancelled together. */
@@ -61,6 +61,15 @@ export class Job {
 
   async setting(key: string): Promise<string | undefined> {
     return (await this.configure({ getOption: { keys: [key] } })).at(0)?.value;
+  }
+
+  async clearSetting(key: string): Promise<void> {
+    await this.configure({ unset: { keys: [key] } });
+  }
+
+  /** Waits for work that other actions share, unless this one is cancelled first. */
+  wait<T>(shared: Promise<T>): Promise<T> {
+    return orAbort(shared, this.controller.signal);
   }
 
   /** Runs `work` alone among such work in its session, under `settings`. */

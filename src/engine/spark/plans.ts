@@ -85,7 +85,7 @@ function metricsOf({ executionMetrics: all }: MetricNode): PlanNode['metrics'] {
   if (rows === undefined) return undefined;
   const unitMs: Record<string, number> = { timing: 1, nsTiming: 1e-6 };
   const times = Object.values(all).map(({ value = 0, metricType = '' }) => Number(value) * (unitMs[metricType] ?? 0));
-  const sizes = { bytes: read('dataSize'), spilledBytes: read('spillSize'), partitions: read('numPartitions') };
+  const sizes = { bytes: read('dataSize'), spilledBytes: read('spillSize') };
   return { rows, ms: Math.max(0, ...times), ...Object.fromEntries(Object.entries(sizes).filter(([, size]) => size)) };
 }
 

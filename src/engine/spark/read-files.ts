@@ -6,6 +6,7 @@ import type { RemoteSource } from '../../planner/source.js';
 import { TEXT, checkOptions } from '../api/checks.js';
 import type { ReadSpec } from '../backend.js';
 import { discoverPartitions } from '../files/partitions.js';
+import { cannotRunRemotely } from './calls.js';
 import { call, columnNamed, text } from './expressions.js';
 import { optionTexts, readOptions, refuseArrowFiles, type SparkOptions } from './format-options.js';
 import type { Job } from './job.js';
@@ -54,6 +55,22 @@ async function partitionColumns(root: Relation, columns: readonly Field[], job: 
   return discoverPartitions(listed, undefined, job.action.settings.timeZone).map(({ field }) => field);
 }
 
+/** Spark must be told that files hold JSON arrays. Told so wrongly, it would read just the first object of a file. */
+async function holdsJsonArrays(paths: readonly string[], job: Job): Promise<boolean> {
+  const value = columnNamed('value');
+  const isArray = call('rlike', value, text('^\\x{FEFF}?\\s*\\['));
+  const anyWhere = async (input: Relation, condition: Expression): Promise<boolean> =>
+    (await job.rows(first(project({ filter: { input, condition } }, [])))).length > 0;
+  const lines = { filter: { input: dataSource('text', paths, {}), condition: call('rlike', value, text('\\S')) } };
+  if (!(await anyWhere(first(lines), isArray))) return false;
+  if (!(await anyWhere(dataSource('text', paths, { wholetext: true }), call('not', isArray)))) return true;
+  throw cannotRunRemotely(`A read of both JSON arrays and JSON Lines, as in ${paths.join(', ')},`, 'Read them apart.');
+}
+
+function first(input: Relation): Relation {
+  return { limit: { input, limit: 1 } };
+}
+
 function fieldNamed(fields: readonly Field[], name: string): Field | undefined {
   return fields.find((it) => it.name === name) ?? fields.find((it) => it.name.toLowerCase() === name.toLowerCase());
 }
@@ -82,9 +99,6 @@ async function storedColumns(spec: ReadSpec, spark: SparkOptions, job: Job): Pro
     return spec.schema;
   }
   const found = await foundColumns(spec, spark, job);
-  if (found.some(({ name }) => spec.format === 'json' && name === '_corrupt_record')) {
-    throw new PlanframeError('MALFORMED_FILE', `Spark cannot read ${spec.paths.join(', ')} as JSON Lines.`);
-  }
   const missing = stated.find(({ name }) => !fieldNamed(found, name));
   if (missing)
     throw missingColumn(
@@ -105,7 +119,8 @@ export async function readFiles(spec: ReadSpec, job: Job): Promise<RemoteSource>
     { fileNameColumn: given as string },
     { fileNameColumn: TEXT },
   );
-  const spark = readOptions(format, options);
+  const own = readOptions(format, options);
+  const spark = format === 'json' ? { ...own, multiLine: await holdsJsonArrays(spec.paths, job) } : own;
   const stored = await storedColumns(spec, spark, job);
   const label = spec.paths.join(', ');
   const schema = [...(spec.schema ?? stored)];

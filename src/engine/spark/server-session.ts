@@ -107,7 +107,7 @@ export class ServerSession {
 }
 
 /** Stops waiting for work that others share, and so cannot be cancelled. */
-function orAbort<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+export function orAbort<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason);
     if (signal.aborted) abort();
