@@ -1,9 +1,9 @@
-import type { Expr, Literal } from '../../planner/expression.js';
+import type { Expr, Lambda, Literal } from '../../planner/expression.js';
 import { INT32, elementType } from '../../planner/types.js';
 import type { Code } from './code.js';
 import { order } from './compare.js';
 import { holds } from './scalar-forms.js';
-import { Slot, asList, box, either, guarded, plain, valueOf, type ListTerm, type Term } from './term.js';
+import { Slot, asList, asStruct, box, either, guarded, plain, valueOf, type ListTerm, type Term } from './term.js';
 import type { Bindings, Form, Translator } from './translator.js';
 
 /** A list whose elements take more code than this is made for real, since each use would repeat that code. */
@@ -39,20 +39,28 @@ const transform: Form = ({ args: [source, lambda], type }, translator, bindings)
   return settled(translator, lambda, { ...list, type, cost: list.cost + lambdaCost(translator, lambda), at });
 };
 
+/** For a list from `zipWith`, its first part, in which neither side needs padding with nulls. */
+const unpadded = new WeakMap<Term, Pick<ListTerm, 'length' | 'at'>>();
+
 const zipWith: Form = ({ args: [first, second, lambda], type }, translator, bindings) => {
   const { code } = translator;
   const lists = [listOf(translator, first, bindings), listOf(translator, second, bindings)];
   const length = code.constant(`Math.max(${lists[0].length}, ${lists[1].length})`);
   const padded = (list: ListTerm, index: string): Term =>
     guarded(code, elementType(list.type), `(${index} >= ${list.length})`, () => list.at(index));
-  return settled(translator, lambda, {
+  const zipped: ListTerm = {
     form: 'list',
     type,
     isNull: either(lists[0].isNull, lists[1].isNull),
     length,
     cost: lists[0].cost + lists[1].cost + lambdaCost(translator, lambda),
     at: (index) => translator.apply(lambda, [padded(lists[0], index), padded(lists[1], index)], bindings),
+  };
+  unpadded.set(zipped, {
+    length: code.constant(`Math.min(${lists[0].length}, ${lists[1].length})`),
+    at: (index) => translator.apply(lambda, [lists[0].at(index), lists[1].at(index)], bindings),
   });
+  return settled(translator, lambda, zipped);
 };
 
 const filter: Form = ({ args: [source, lambda] }, translator, bindings) => {
@@ -69,13 +77,38 @@ const filter: Form = ({ args: [source, lambda] }, translator, bindings) => {
   return { ...list, length: code.constant(count), at: (index) => list.at(code.constant(`${kept}[${index}]`)) };
 };
 
+/** Code that is true where the term, or a field of it at any depth, is null. */
+function hasNull(code: Code, term: Term): string {
+  const fields = term.type.kind === 'struct' ? term.type.fields : [];
+  return either(term.isNull, ...fields.map((_, index) => hasNull(code, asStruct(code, term).field(index))));
+}
+
+/** A slot's term, for code that runs only where `hasNull` does not hold. */
+function withoutNulls(term: Term): Term {
+  if (term.form !== 'struct') return { ...term, isNull: 'false' };
+  return { ...term, isNull: 'false', field: (index) => withoutNulls(term.field(index)) };
+}
+
 const aggregate: Form = ({ args: [source, initial, merge, finish], type }, translator, bindings) => {
   const { code } = translator;
   const list = asList(code, translator.term(source, bindings));
   return guarded(code, type, list.isNull, () => {
     const accumulator = new Slot(code, initial.type);
     accumulator.assign(translator.term(initial, bindings));
-    code.loop('0', list.length, (index) =>
+    const done = code.variable('0');
+    // Most folds never meet a null, so a first loop runs without null tests until one turns up.
+    if (list.cost <= MOST_ELEMENT_COST && !translator.facts.of((merge as Lambda).body).loops) {
+      const { length, at } = unpadded.get(list) ?? list;
+      code.unless(hasNull(code, accumulator.read()), () => {
+        code.line(`${done} = ${length};`);
+        code.loop('0', length, (index) => {
+          const next = translator.apply(merge, [withoutNulls(accumulator.read()), at(index)], bindings);
+          accumulator.assign(next);
+          code.line(`if (${hasNull(code, next)}) { ${done} = ${index} + 1; break; }`);
+        });
+      });
+    }
+    code.loop(done, list.length, (index) =>
       accumulator.assign(translator.apply(merge, [accumulator.read(), list.at(index)], bindings)),
     );
     const result = accumulator.read(true);

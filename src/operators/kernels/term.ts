@@ -1,4 +1,4 @@
-import { elementType, fieldsOf, isNested, type DataType } from '../../planner/types.js';
+import { elementType, fieldsOf, isFloat, isNested, type DataType } from '../../planner/types.js';
 import type { Code } from './code.js';
 
 interface TermBase {
@@ -54,7 +54,8 @@ export function filler(type: DataType): string {
 /** The term for a variable that holds a `Value`. */
 export function unbox(code: Code, type: DataType, boxed: string): Term {
   const isNull = code.constant(`${boxed} === null`);
-  return plain(type, code.constant(`${isNull} ? ${filler(type)} : ${boxed}`), isNull);
+  // The plus keeps a float unboxed in the variables that it flows into.
+  return plain(type, code.constant(`${isNull} ? ${filler(type)} : ${isFloat(type) ? '+' : ''}${boxed}`), isNull);
 }
 
 export function asStruct(code: Code, term: Term): StructTerm {
