@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { PlanframeError, type ActionOptions, type Session } from '../index.js';
+import { PlanframeError, type ActionOptions, type DataFrame, type Session } from '../index.js';
 
 export type Format = 'parquet' | 'csv' | 'json' | 'arrow' | 'delta';
 
@@ -74,13 +74,17 @@ async function locateHere(path: string): Promise<Location> {
   return { path, format: files.length > 0 ? formatByContent(files[0]) : 'csv', files };
 }
 
+export function readAs(session: Session, format: Format, path: string, action: ActionOptions): Promise<DataFrame> {
+  return format === 'delta' ? session.read.delta(path, action) : session.read[format](path, action);
+}
+
 /** A server's folders cannot be listed, so the readers are tried in turn. */
 async function locateOnServer(session: Session, path: string, action: ActionOptions): Promise<Location> {
   const named = formatByName(path);
   if (named) return { path, format: named, files: [] };
   for (const format of ['delta', 'parquet'] as const) {
     try {
-      await session.read[format](path, action);
+      await readAs(session, format, path, action);
       return { path, format, files: [] };
     } catch (error) {
       if (!(error instanceof PlanframeError) || ['CANCELLED', 'CONNECTION_FAILED'].includes(error.code)) throw error;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { DataFrame } from '../../index.js';
-import { locate } from '../location.js';
+import { locate, readAs } from '../location.js';
 import { counted } from '../wording.js';
 import { addSessionFlags, examples, wholeNumber, type SessionFlags } from './flags.js';
 import { grid } from './grid.js';
@@ -20,7 +20,7 @@ async function open({ session, signal }: Job, path: string): Promise<{ frame: Da
     return { frame: await session.table(path, { signal }), kind: 'catalog table' };
   }
   const { format } = await locate(session, path, { signal });
-  return { frame: await session.read[format](path, { signal }), kind: format };
+  return { frame: await readAs(session, format, path, { signal }), kind: format };
 }
 
 /** As JSON can hold it: an int64 past 2^53 and a number that is not finite become text, and bytes Base64. */

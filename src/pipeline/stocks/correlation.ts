@@ -2,13 +2,15 @@
 // value: the sums then stay small enough to subtract safely, and those of a flat series are exactly 0.
 import {
   aggregate,
-  array,
-  coalesce,
   col,
   elementAt,
+  floor,
   greatest,
   least,
   lit,
+  log,
+  pow,
+  round,
   sequence,
   size,
   slice,
@@ -34,8 +36,8 @@ interface Method {
 
 const SUMS = ['x', 'y', 'xx', 'yy', 'xy'];
 
-function noSums(): Column[] {
-  return SUMS.map((name) => lit(0).cast('float64').as(name));
+function zeros(...names: readonly string[]): Column[] {
+  return names.map((name) => lit(0).cast('float64').as(name));
 }
 
 function plusPoint(sums: Column, x: Column, y: Column): Column[] {
@@ -63,7 +65,7 @@ const byCloses: Method = {
     const points = least(size('a.series'), size('b.series'));
     return aggregate(
       paired(slice('a.series', 1, points), slice('b.series', 1, points)),
-      struct(...noSums()),
+      struct(...zeros(...SUMS)),
       (sums, point) => struct(...plusPoint(sums, point.field('x'), point.field('y'))),
       (sums) => pearson(sums, points),
     );
@@ -72,23 +74,30 @@ const byCloses: Method = {
 
 /** A stray timestamp years from its trade date must not make a list of millions of minutes. */
 const MOST_MINUTES = 2 * 24 * 60;
-/** The steps of a binary search, enough for a bar every second of those minutes. */
-const STRIDES = Array.from({ length: 18 }, (_, power) => 2 ** (17 - power));
 
-/** The return of the day's last bar at `minute`; null where there is none, or it is the day's first. */
+/** The steps of a binary search among a day's bars: powers of two, from the largest that fits down to 1. */
+function strides(): Column {
+  const largest = floor(log(2, size('all_minutes').plus(0.5))).cast('int32');
+  return transform(sequence(largest, 0, -1), (power) => round(pow(2, power)).cast('int32'));
+}
+
+/** The return of the day's last bar at `minute`. It is NaN, which is quicker to test than null, where there is none. */
 function returnAt(minute: Column): Column {
+  const bars = size('all_minutes');
   const minuteOf = (bar: Column): Column => elementAt('all_minutes', bar);
   const closeOf = (bar: Column): Column => elementAt('all_closes', bar);
+  const returnOf = (bar: Column): Column => {
+    const before = closeOf(bar.minus(1));
+    return when(before.ne(0), closeOf(bar).div(before).minus(1)).otherwise(NaN);
+  };
   return aggregate(
-    array(...STRIDES),
+    'strides',
     1,
     (bar, stride) => {
-      const next = bar.plus(stride);
-      return when(next.gt(size('all_minutes')), bar)
-        .when(minuteOf(next).gt(minute), bar)
-        .otherwise(next);
+      const next = least(bar.plus(stride), bars);
+      return when(minuteOf(next).gt(minute), bar).otherwise(next);
     },
-    (bar) => when(bar.gt(1).and(minuteOf(bar).eq(minute)), tryDivide(closeOf(bar), closeOf(bar.minus(1))).minus(1)),
+    (bar) => when(bar.gt(1).and(minuteOf(bar).eq(minute)), returnOf(bar)).otherwise(NaN),
   );
 }
 
@@ -96,6 +105,7 @@ function returnAt(minute: Column): Column {
 const byReturns: Method = {
   prepare: (days) =>
     days
+      .withColumn('strides', strides())
       .withColumn('last_minute', elementAt('all_minutes', -1))
       .withColumn('first_minute', greatest(elementAt('all_minutes', 1), col('last_minute').minus(MOST_MINUTES)))
       .withColumn('series', transform(sequence('first_minute', 'last_minute'), returnAt)),
@@ -104,16 +114,17 @@ const byReturns: Method = {
     const minutes = greatest(least('a.last_minute', 'b.last_minute').minus(start).plus(1), 0);
     const shared = (side: string): Column =>
       slice(`${side}.series`, start.minus(col(`${side}.first_minute`)).plus(1), minutes);
-    const [zero, unset] = [lit(0).cast('float64'), lit(null).cast('float64')];
     return aggregate(
       paired(shared('a'), shared('b')),
-      struct(zero.as('points'), unset.as('x0'), unset.as('y0'), ...noSums()),
+      struct(...zeros('points', 'x0', 'y0', ...SUMS)),
       (sums, point) => {
-        const [x, y] = [point.field('x'), point.field('y')];
-        const [x0, y0] = [coalesce(sums.field('x0'), x), coalesce(sums.field('y0'), y)];
-        const points = sums.field('points').plus(1).as('points');
-        const added = struct(points, x0.as('x0'), y0.as('y0'), ...plusPoint(sums, x.minus(x0), y.minus(y0)));
-        return when(x.isNull().or(y.isNull()), sums).otherwise(added);
+        const [x, y, points] = [point.field('x'), point.field('y'), sums.field('points')];
+        const origin = (name: string, value: Column): Column => when(points.eq(0), value).otherwise(sums.field(name));
+        const [x0, y0] = [origin('x0', x), origin('y0', y)];
+        const added = plusPoint(sums, x.minus(x0), y.minus(y0));
+        return when(x.plus(y).isNaN(), sums).otherwise(
+          struct(points.plus(1).as('points'), x0.as('x0'), y0.as('y0'), ...added),
+        );
       },
       (sums) => pearson(sums, sums.field('points')),
     );

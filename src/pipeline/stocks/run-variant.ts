@@ -1,4 +1,4 @@
-import { coalesce, count, sum, toDate, type ActionOptions, type DataFrame, type Session } from '../../index.js';
+import { coalesce, col, count, sum, toDate, type ActionOptions, type DataFrame, type Session } from '../../index.js';
 import { counted } from '../wording.js';
 import { fixed } from './fixed.js';
 import { readBars } from './input/read-bars.js';
@@ -6,9 +6,8 @@ import type { Settings } from './options.js';
 import type { PairRow, SummaryRow, ValidationRow, VariantDetail } from './results.js';
 import { StageLog } from './stage-log.js';
 import { tallySignals } from './stages.js';
-import { usableBars } from './steps.js';
 import { readTable, signalsTarget } from './tables.js';
-import type { DailyTotals } from './variant.js';
+import type { DailyTotals, Tally } from './variant.js';
 
 /** The results are small, so sorting them here spares each a shuffle. */
 function sortedBy<Key extends string, T extends Readonly<Record<Key, string>>>(rows: T[], ...keys: Key[]): T[] {
@@ -20,6 +19,18 @@ function sortedBy<Key extends string, T extends Readonly<Record<Key, string>>>(r
 
 function totalOf<Key extends string>(rows: readonly Readonly<Record<Key, number>>[], key: Key): number {
   return rows.reduce((total, row) => total + row[key], 0);
+}
+
+function lacksDates(tallies: readonly Tally[]): boolean {
+  return tallies.some((tally) => tally.dated_bars < tally.bar_count);
+}
+
+/** Stage 1 has seen every ticker and date, so clean bars are spared a second look at those. */
+function usableBars(bars: DataFrame, tallies: readonly Tally[]): DataFrame {
+  // NaN sorts above Infinity, so one comparison leaves out a close that is null or NaN.
+  let usable = bars.filter(col('timestamp').isNotNull().and(col('close').lt(Infinity)));
+  if (tallies.some(({ ticker }) => !ticker)) usable = usable.filter(col('ticker').ne(''));
+  return lacksDates(tallies) ? usable.withColumn('trade_date', coalesce('trade_date', toDate('timestamp'))) : usable;
 }
 
 function recount(daily: DataFrame, action: ActionOptions): Promise<ValidationRow[]> {
@@ -55,15 +66,13 @@ export async function runVariant(parent: Session, settings: Settings, plansLazyS
       return { bars, tallies: await variant.tally(bars, action) };
     });
     const inputRows = totalOf(tallies, 'bar_count');
-    const lacksDates = totalOf(tallies, 'dated_bars') < inputRows;
 
     const { daily, totals, validation } = await log.run('Daily bars', async (action) => {
-      const dated = lacksDates ? bars.withColumn('trade_date', coalesce('trade_date', toDate('timestamp'))) : bars;
-      const daily = variant.daily(usableBars(dated), settings);
+      const daily = variant.daily(usableBars(bars, tallies), settings);
       const totals = await compute(daily, action);
       // Stage 1 reads no timestamp or close, so its counts stand only if no row was left out or given a date.
       const validation =
-        lacksDates || (totals.bars ?? 0) < inputRows
+        lacksDates(tallies) || (totals.bars ?? 0) < inputRows
           ? await recount(daily, action)
           : tallies.map(({ ticker, bar_count, day_count }) => ({ ticker: ticker!, bar_count, day_count }));
       return { daily, totals, validation };

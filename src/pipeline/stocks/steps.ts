@@ -18,11 +18,6 @@ import {
 
 const STRONG_CORRELATION = 0.8;
 
-/** NaN sorts above Infinity, so one comparison leaves out a close that is null or NaN. */
-export function usableBars(bars: DataFrame): DataFrame {
-  return bars.filter(col('ticker').ne('').and(col('timestamp').isNotNull()).and(col('close').lt(Infinity)));
-}
-
 export function dayTotals(): Column[] {
   return [max('high').as('day_high'), min('low').as('day_low'), sum('volume').as('day_volume')];
 }

@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { col, type ActionOptions, type DataFrame, type Session } from '../../../index.js';
 import type { Location } from '../../location.js';
 import { findColumns, PRICES, type BarColumns } from './names.js';
@@ -13,7 +14,7 @@ const MOST_GZIP_RATIO = 16;
 /** In a large input, a fractional volume may come after the rows that were sampled. */
 function isWhollyInferred(files: readonly string[]): boolean {
   const bytes = (file: string): number => statSync(file).size * (/\.gz$/i.test(file) ? MOST_GZIP_RATIO : 1);
-  return files.length > 0 && files.reduce((total, file) => total + bytes(file), 0) <= WHOLLY_INFERRED_BYTES;
+  return files.reduce((total, file) => total + bytes(file), 0) <= WHOLLY_INFERRED_BYTES;
 }
 
 /** Types for the columns that were inferred as text but must not be. The reader then names the line at fault. */
@@ -25,22 +26,28 @@ function typesForText({ schema }: DataFrame, { volume, time, date, tradeDate }: 
   return types;
 }
 
-/** Files that have the columns `names`. */
+/** Files that have one header. */
+interface Layout {
+  readonly names: readonly string[];
+  readonly files: string[];
+}
+
+/** `folderNames` are the columns that `key=value` folders add. */
 async function readAlike(
   session: Session,
   paths: readonly string[],
-  files: readonly string[],
-  names: readonly string[],
+  { names, files }: Layout,
+  folderNames: readonly string[],
   action: ActionOptions,
 ): Promise<DataFrame> {
-  const columns = findColumns(names, paths[0]);
+  const columns = findColumns([...names, ...folderNames], paths[0]);
   const used = new Set(Object.values(columns));
   // Columns that are ignored stay text, so that nothing in them can be an error.
   const texts = names.filter((name) => !used.has(name) || name === columns.ticker);
   const columnTypes = Object.fromEntries([
     ...texts.map((name) => [name, 'string']),
     ...PRICES.map((role) => [columns[role], 'float64']),
-    ...(isWhollyInferred(files) ? [] : [[columns.volume, 'float64']]),
+    ...(!session.isRemote && isWhollyInferred(files) ? [] : [[columns.volume, 'float64']]),
   ]) as Record<string, string>;
   const options = { ...action, ...(columns.ticker === undefined && { fileNameColumn: FILE_COLUMN }) };
   let frame = await session.read.csv(paths, { ...options, columnTypes });
@@ -60,7 +67,7 @@ export async function readCsvBars(
   action: ActionOptions,
 ): Promise<DataFrame> {
   const frames: DataFrame[] = [];
-  const layouts = new Map<string, { names: string[]; files: string[] }>();
+  const layouts = new Map<string, Layout>();
   for (const file of files.length > 0 ? files : [path]) {
     const text = await aside.read.csv(file, { ...action, inferTypes: false });
     const names = text.columns;
@@ -70,8 +77,12 @@ export async function readCsvBars(
     else if (names.length > 0) layouts.set(key, { names, files: [file] });
   }
   if (frames.length + layouts.size === 0) findColumns([], path);
-  for (const layout of layouts.values()) {
-    frames.push(await readAlike(session, layout.files, files.length > 0 ? layout.files : [], layout.names, action));
+  const [first] = layouts.values();
+  if (first?.files.length === files.length && files.some((file) => dirname(file).includes('='))) {
+    const { columns } = await aside.read.csv(path, { ...action, inferTypes: false });
+    const folderNames = columns.filter((name) => !first.names.includes(name));
+    return readAlike(session, [path], first, folderNames, action);
   }
+  for (const layout of layouts.values()) frames.push(await readAlike(session, layout.files, layout, [], action));
   return frames.reduce((all, frame) => all.union(frame));
 }
