@@ -14,7 +14,7 @@ const DAYS = [
   ['2024-03-18', 105, 1],
   ['2024-03-19', 140, 1],
 ];
-const CANDLES = '.prices path[fill="#12a074"][stroke], .prices path[fill="#e0474c"][stroke]';
+const CANDLES = '.prices path:is([stroke="#12a074"], [stroke="#e0474c"]):not([fill-opacity])';
 const CELLS = '.heatmap path[stroke-width="2"]';
 
 /** Twenty bars a day. Each ticker's prices are 1,000 above the last one's. */

@@ -48,7 +48,7 @@ function nodeHtml(node: PlanNode, { advice, longestMs }: Surroundings): string {
   const { id, name, detail, reason } = node;
   const findings = advice.filter(({ node: at }) => at.id === id && at.name === name && at.detail === detail);
   const code = `<code>${escaped(detail)}</code>`;
-  const why = reason ? `<span class="pf-reason">${escaped(reason)}</span>` : '';
+  const why = reason ? `<span class="pf-reason">Reason: ${escaped(reason)}</span>` : '';
   const summary = `<summary><strong>${escaped(name)}</strong>${code}${metricsHtml(node, longestMs)}${why}</summary>`;
   const classes = `pf-node ${EXCHANGE_CLASSES.get(name) ?? ''}`.trim();
   return `<li class="${classes}"><details>${summary}${code}</details>${findings.map(findingHtml).join('')}</li>`;

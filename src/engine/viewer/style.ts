@@ -6,7 +6,7 @@ export const TREE_STYLE = `
 .pf-plan code { font: 12px/1.6 ui-monospace, Menlo, Consolas, monospace; }
 .pf-plan ol { list-style: none; margin: 0; padding: 0; min-width: 220px; }
 .pf-plan ol ol { margin-left: 18px; }
-.pf-plan li { position: relative; padding-left: 18px; }
+.pf-plan li { display: flow-root; position: relative; padding-left: 18px; }
 .pf-plan li::before { content: ''; position: absolute; left: 4px; top: 0; bottom: 0; border-left: 2px solid var(--line); }
 .pf-plan ol > li:first-child::before { top: 14px; }
 .pf-plan ol > li:last-child::before { bottom: auto; height: 14px; }
