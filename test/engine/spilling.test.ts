@@ -1,7 +1,7 @@
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { col, count, lag, sum, Window } from '../../src/index.js';
+import { col, count, lag, sum, udf, when, Window } from '../../src/index.js';
 import { expectHealthy, moduleUdf, open, range, spillFolder, usedBytes } from './support.js';
 
 const ROWS = 100_000;
@@ -103,4 +103,18 @@ describe.each([0, 2])('with %i workers', (workers) => {
     cached.unpersist();
     expect(filesIn(folder)).toEqual([]);
   });
+});
+
+test('a join does not hold a side whose rows nearly all have one key', async () => {
+  const limit = 16 * 2 ** 20;
+  const session = open({ memoryLimit: limit, broadcastThreshold: -1 });
+  const key = when(col('id').mod(100).eq(0), col('id')).otherwise(7);
+  const heavy = range(session, 15 * ROWS).select(key.as('id'), col('id').as('other'));
+  const joined = range(session, 40 * ROWS).join(heavy, 'id', 'full');
+  let peak = 0;
+  const watch = udf((others) => ((peak = Math.max(peak, usedBytes(session))), others), 'int64', { vectorized: true });
+  const totals = joined.agg(count().as('rows'), sum(watch('other')).as('others'));
+  const [rows, others] = [40 * ROWS + 15 * ROWS * 0.99 - 1, (15 * ROWS * (15 * ROWS - 1)) / 2];
+  expect(await totals.collect()).toEqual([{ rows: Math.round(rows), others }]);
+  expect(peak).toBeLessThan(limit);
 });

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { JoinExec, PhysicalPlan } from '../../planner/physical.js';
 import { aggregate } from '../aggregate/aggregate.js';
-import { readBlocks } from '../exchange/blocks.js';
+import { rangeRows, readBlocks } from '../exchange/blocks.js';
 import { broadcastJoin, partitionJoin } from '../join/join.js';
 import { explode, filter, project, sample } from '../row-operators.js';
 import { scanSplits } from '../scan.js';
@@ -17,6 +17,23 @@ import type { Feed, Task } from './task.js';
 
 /** The calling thread's timers and I/O get a turn this often. */
 const TURN_MS = 20;
+
+/** A side with this many times the rows of the other is lopsided. */
+const LOPSIDED = 8;
+
+/**
+ * The planned build side, unless one key has filled its share of it: that cannot be cut into runs that fit in memory.
+ * Only sides read straight from an Exchange change places, since they have no order to keep.
+ */
+function sideToHold(plan: JoinExec, feeds: Extract<Feed, { kind: 'pair' }>, batchRows: number): JoinExec['build'] {
+  const rowsOf = (side: JoinExec['build']): number | undefined => {
+    const feed = feeds[side];
+    return plan[side].kind === 'reusedExchange' && feed.kind === 'blocks' ? rangeRows(feed) / feed.shares : undefined;
+  };
+  const other = plan.build === 'left' ? 'right' : 'left';
+  const [built, streamed] = [rowsOf(plan.build) ?? 0, rowsOf(other) ?? Infinity];
+  return built > Math.max(batchRows, LOPSIDED * streamed) ? other : plan.build;
+}
 
 /** Joins a task's operators together. Between them it counts rows and time, drops empty batches, and stops if cancelled. */
 export class Executor {
@@ -98,7 +115,7 @@ export class Executor {
       return broadcastJoin(plan, built, this.run(plan.build === 'left' ? plan.right : plan.left, feed), this.task);
     if (feed.kind !== 'pair') throw new TypeError(`A join cannot take a feed of ${feed.kind}`);
     return partitionJoin(
-      plan,
+      { ...plan, build: sideToHold(plan, feed, this.task.batchRows) },
       { left: this.run(plan.left, feed.left), right: this.run(plan.right, feed.right) },
       this.task,
     );
