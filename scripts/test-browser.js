@@ -32,7 +32,7 @@ if (!chromium || !existsSync(chromium)) {
   process.exit(1);
 }
 
-await import('./set-up.js');
+if (spawnSync(process.execPath, ['scripts/set-up.js'], { cwd: root, stdio: 'inherit' }).status !== 0) process.exit(1);
 const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--config', 'test/browser/vitest.config.js'];
 const { status } = spawnSync(process.execPath, [...vitest, ...args.filter((arg) => arg !== '--install')], {
   cwd: root,
