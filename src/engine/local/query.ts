@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { Executor } from '../../operators/task/execute.js';
 import { ownTimes, runTask } from '../../operators/task/run-task.js';
 import { RunningTask } from '../../operators/task/running-task.js';
-import { copyBatch } from '../../operators/task/collect.js';
+import { copyBatch, takeOut } from '../../operators/task/collect.js';
 import type { Feed, Sink, Task, TaskResult, TaskSettings } from '../../operators/task/task.js';
 import type { Batch } from '../../operators/vectors/vector.js';
 import { PlanframeError } from '../../planner/errors.js';
@@ -100,9 +100,10 @@ export class Query {
           settings: this.settings,
         };
         try {
-          results[index] = await (onWorkers
+          const result = await (onWorkers
             ? this.machine.workers.run(task, this.kill!.signal)
             : runTask(task, { closureOf }));
+          results[index] = onWorkers && result.batches ? { ...result, batches: takeOut(result.batches) } : result;
           report();
         } catch (error) {
           this.fail(error);
@@ -110,7 +111,8 @@ export class Query {
         this.resources.releaseHolder(holder);
       }
     };
-    const lanes = Promise.all(Array.from({ length: onWorkers ? this.machine.workers.count : 1 }, lane));
+    // One task more than there are workers, so that none of them waits while this thread takes in a result.
+    const lanes = Promise.all(Array.from({ length: onWorkers ? this.machine.workers.count + 1 : 1 }, lane));
     this.running.add(lanes);
     await lanes;
     this.running.delete(lanes);

@@ -23,6 +23,8 @@ export type ShuffleRead = Pick<ShuffleReadExec, 'partitions' | 'coalesced' | 'sk
 const RUN_BYTES = 3 * 2 ** 20;
 /** Longer tasks would show no progress. */
 const MOST_TASK_BYTES = 512 * 2 ** 20;
+/** Where length gains nothing, tasks are short, so that one's result is taken in while the next runs. */
+const SHORT_TASK_BYTES = 24 * 2 ** 20;
 
 /** Which of a partition's equal parts a task reads from each side of a skewed join. */
 type Parts = ReadonlyMap<number, readonly [share: number, shares: number]>;
@@ -112,7 +114,12 @@ export class SharePlanner {
     const bytes =
       cost * (splits ? splits.reduce((sum, split) => sum + split.bytes, 0) : Math.max(rows, total(blocks, 'bytes')));
     const lanes = Math.max(2, this.machine.workers.count);
-    const wanted = lanes * Math.max(perWorker, Math.min(64, Math.ceil(bytes / lanes / MOST_TASK_BYTES)));
+    const wanted =
+      lanes *
+      Math.max(
+        perWorker,
+        Math.min(64, Math.ceil(bytes / lanes / (perWorker > 1 ? SHORT_TASK_BYTES : MOST_TASK_BYTES))),
+      );
     const count = Math.max(
       1,
       Math.min(wanted, Math.ceil(bytes / (this.machine.tuning.inlineBytes || 1)), splits?.length ?? rows),
@@ -139,7 +146,8 @@ export class SharePlanner {
     const below = node.kind === 'coalesce' || node.kind === 'take' ? [] : this.streamed(node);
     if (below.length === 0) return leafFeed(node);
     const feeds = below.map((child) => this.feedOf(child, leafFeed));
-    if (node.kind === 'union') return { kind: 'sequence', at: node.id, feeds: feeds.map((feed, index) => ({ kind: 'branch', index, feed })) };
+    if (node.kind === 'union')
+      return { kind: 'sequence', at: node.id, feeds: feeds.map((feed, index) => ({ kind: 'branch', index, feed })) };
     const [left, right] = feeds;
     return right ? { kind: 'pair', left, right } : left;
   }

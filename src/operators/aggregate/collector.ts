@@ -1,3 +1,4 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import { stateType } from '../../planner/aggregate-state.js';
 import type { Attribute, Literal } from '../../planner/expression.js';
 import type { AggregateItem } from '../../planner/physical.js';
@@ -32,13 +33,18 @@ interface Members {
   readonly groups: Int32Array;
 }
 
+const repeat = tightLoop<[to: Int32Array, at: number, value: number]>('to at# value#', 'to[at + i] = value;');
+
 function membersOfLists(lists: Vector, groups: Int32Array, memory: Allocator): Members {
   const { offsets, child } = (lists.layout === 'list' ? lists : flatten(lists, memory)) as ListVector;
   const first = offsets[0];
   const spread = memory.array(Int32Array, offsets[lists.length] - first);
   for (let row = 0; row < lists.length; row++) {
     const group = groups[row];
-    for (let at = offsets[row] - first, end = offsets[row + 1] - first; at < end; at++) spread[at] = group;
+    const end = offsets[row + 1] - first;
+    let at = offsets[row] - first;
+    if (end - at > 32) repeat(end - at, spread, at, group);
+    else while (at < end) spread[at++] = group;
   }
   return { values: sliceVector(child, first, offsets[lists.length], memory), groups: spread };
 }
@@ -61,6 +67,8 @@ export class Collector implements Accumulator {
   private values: VectorBuilder | undefined;
   private groups: Int32Array = new Int32Array(0);
   private groupCount = 0;
+  /** What it held before its last reset. Making room for as much at once saves copies. */
+  private lastLength = 0;
   private lists: ListVector | undefined;
 
   constructor(
@@ -82,14 +90,15 @@ export class Collector implements Accumulator {
   update(batch: Batch, batchGroups: Int32Array, groupCount: number): void {
     const { scratch, arena } = this;
     const [column] = this.argument(batch, scratch).columns;
-    const { values, groups } = (this.item.state ? membersOfLists : presentMembers)(column, batchGroups, scratch);
+    const spreads = this.item.state && this.distinct;
+    const { values, groups } = (spreads ? membersOfLists : presentMembers)(column, batchGroups, scratch);
     this.groupCount = groupCount;
     if (this.distinct) {
       const keys = [fixedVector(INT32, groups.length, null, groups), values];
       this.distinct.insert(keys, null, groups.length, scratch.array(Int32Array, groups.length));
     } else {
-      this.values ??= new VectorBuilder(this.item.expr.args[0].type, arena);
-      this.groups = arena.grow(this.groups, this.values.length + groups.length);
+      this.values ??= this.newBuilder();
+      this.groups = arena.grow(this.groups, Math.max(this.lastLength, this.values.length + groups.length));
       copyInto(this.groups, groups, this.values.length);
       this.values.append(values, null);
     }
@@ -116,6 +125,7 @@ export class Collector implements Accumulator {
   }
 
   reset(): void {
+    this.lastLength = this.values?.length ?? 0;
     this.arena.reset();
     this.distinct?.reset();
     this.values = this.lists = undefined;
@@ -123,23 +133,37 @@ export class Collector implements Accumulator {
     this.groupCount = 0;
   }
 
+  /** For values or, where states are merged, for whole lists of them. */
+  private newBuilder(): VectorBuilder {
+    const builder = new VectorBuilder((this.item.state ?? this.item.expr.args[0]).type, this.arena);
+    builder.reserve(this.lastLength);
+    return builder;
+  }
+
   private members(): Members {
     if (this.distinct) {
       const [groups, values] = this.distinct.keys(0, this.distinct.size, this.arena);
       return { values, groups: (groups as FixedVector).values as Int32Array };
     }
-    const values = (this.values ?? new VectorBuilder(this.item.expr.args[0].type, this.arena)).finish();
+    const values = (this.values ?? this.newBuilder()).finish();
     return { values, groups: this.groups.subarray(0, values.length) };
   }
 
   private arrange(groupCount: number): ListVector {
     const { values, groups } = this.members();
     const { starts, order } = orderByKey(groups, groupCount, this.arena);
-    return listVector(
-      stateType(this.item.expr),
-      null,
-      starts,
-      order ? gatherPresent(values, order, this.arena) : values,
-    );
+    const type = stateType(this.item.expr);
+    if (!this.item.state || this.distinct)
+      return listVector(type, null, starts, order ? gatherPresent(values, order, this.arena) : values);
+    // With each group's lists side by side, their elements are already one list.
+    const { offsets, child } = (order || values.layout !== 'list' ? this.inOrder(values, order) : values) as ListVector;
+    gather4(offsets, starts, starts, 0);
+    return listVector(type, null, starts, child);
+  }
+
+  private inOrder(lists: Vector, order: Int32Array | null): Vector {
+    const builder = new VectorBuilder(lists.type, this.arena);
+    builder.append(lists.layout === 'list' ? lists : flatten(lists, this.arena), order);
+    return builder.finish();
   }
 }

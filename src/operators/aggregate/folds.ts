@@ -95,7 +95,7 @@ export class Folds implements Accumulator {
   private makeRoom(groupCount: number): void {
     if (groupCount <= this.groupCount) return;
     this.numbers = this.arena.grow(this.numbers, groupCount * this.stride);
-    this.numbers.fill(0, this.groupCount * this.stride, groupCount * this.stride);
+    this.numbers.fill(-0, this.groupCount * this.stride, groupCount * this.stride);
     this.groupCount = groupCount;
   }
 

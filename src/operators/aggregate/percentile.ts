@@ -1,3 +1,5 @@
+import { tightLoop } from '../kernels/tight-loop.js';
+
 /** Moves the value of rank `rank` to that place, with no greater one before it and no lesser one after, among `from` to `to`. */
 function select(values: Float64Array, from: number, to: number, rank: number): void {
   let [low, high] = [from, to - 1];
@@ -13,16 +15,19 @@ function select(values: Float64Array, from: number, to: number, rank: number): v
   }
 }
 
-/** Moves the values below `pivot`, or not above it, to the front, and gives their end. It has no branch to mispredict. */
+/** Moves the values that pass the test to the front, and counts them. It has no branch to mispredict. */
+function partitionLoop(test: string): (length: number, values: Float64Array, from: number, pivot: number) => number {
+  return tightLoop(
+    'values from# pivot',
+    `const value = values[from + i]; values[from + i] = values[from + count]; values[from + count] = value; count += +(value ${test} pivot);`,
+  );
+}
+
+const [moveLess, moveNotGreater] = [partitionLoop('<'), partitionLoop('<=')];
+
+/** Moves the values below `pivot`, or not above it, to the front, and gives their end. */
 function partition(values: Float64Array, from: number, to: number, pivot: number, orEqual: boolean): number {
-  let end = from;
-  for (let at = from; at < to; at++) {
-    const value = values[at];
-    values[at] = values[end];
-    values[end] = value;
-    end += orEqual ? +(value <= pivot) : +(value < pivot);
-  }
-  return end;
+  return from + (orEqual ? moveNotGreater : moveLess)(to - from, values, from, pivot);
 }
 
 /** The interpolated percentile of the values from `from` to `to`, which it reorders. NaN is the greatest. */

@@ -25,7 +25,7 @@ export class StateLayout {
     private readonly row: string,
   ) {}
 
-  /** Code for a float64 that starts at 0, to read or assign. */
+  /** Code for a float64 that starts at -0, to read or assign. */
   number(): string {
     return `${this.code.setup('X[0]')}[${this.row} + ${this.numbers++}]`;
   }

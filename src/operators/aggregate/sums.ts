@@ -10,8 +10,9 @@ import type { Exact } from '../../planner/values.js';
 import { asStruct, plain, structTerm, valueOf, type Term } from '../kernels/term.js';
 import type { Fold, StateLayout } from './state-layout.js';
 
-/** A running total. Its terms are never null, unless `isNull` says so. */
+/** A running total. It starts at -0, which no addition leaves it at, so it needs no flag for being empty. */
 interface Total {
+  isEmpty(): string;
   add(value: string): void;
   merge(state: Term): void;
   state(isNull: string): Term;
@@ -40,11 +41,12 @@ function floatTotal(layout: StateLayout, type: DataType): Total {
   const [sum, error] = [layout.number(), layout.number()];
   const add = (value: string): void => {
     const before = code.constant(sum);
-    const after = code.constant(`${before} + ${value}`);
+    const after = code.constant(`${before} + (${value} + 0)`);
     const taken = code.constant(`${after} - ${before}`);
     code.line(`${sum} = ${after}; ${error} += (${before} - (${after} - ${taken})) + (${value} - ${taken});`);
   };
   return {
+    isEmpty: () => code.constant(`Object.is(${sum}, -0)`),
     add,
     merge(state) {
       const parts = asStruct(code, state);
@@ -67,9 +69,10 @@ function exactTotal(layout: StateLayout, type: DataType, call: AggregateCall): T
     code.line(`else { ${carried}.set(${group}, ${code.call(addExact, total(), value)}); ${sum} = 0; }`);
   };
   const total = (): string =>
-    `(${carried}.size === 0 ? ${sum} : ${code.call(addExact, `${carried}.get(${group}) ?? 0`, sum)})`;
+    `(${carried}.size === 0 ? ${sum} + 0 : ${code.call(addExact, `${carried}.get(${group}) ?? 0`, `${sum} + 0`)})`;
   const inState = (value: Exact): Exact => checked(call, value, fitsBits(value, 128));
   return {
+    isEmpty: () => code.constant(`Object.is(${sum}, -0)`),
     add,
     merge: (state) => add(valueOf(code, state)),
     state(isNull) {
@@ -91,7 +94,7 @@ function totalOf(layout: StateLayout, type: DataType, call: AggregateCall): Tota
 export function count(_: AggregateCall, layout: StateLayout): Fold {
   const { code } = layout;
   const rows = layout.number();
-  const read = (): Term => plain(INT64, code.constant(rows));
+  const read = (): Term => plain(INT64, code.constant(`${rows} + 0`));
   return {
     update: ([arg]) => code.unless(arg?.isNull ?? 'false', () => code.line(`${rows}++;`)),
     merge: (state) => code.line(`${rows} += ${valueOf(code, state)};`),
@@ -103,22 +106,16 @@ export function count(_: AggregateCall, layout: StateLayout): Fold {
 export function sum(call: AggregateCall, layout: StateLayout): Fold {
   const { code } = layout;
   const total = totalOf(layout, stateType(call), call);
-  const seen = layout.number();
-  const take = (term: Term, add: () => void): void =>
-    code.unless(term.isNull, () => {
-      add();
-      code.line(`${seen} = 1;`);
-    });
   return {
-    update: ([arg]) => take(arg, () => total.add(valueOf(code, arg))),
-    merge: (state) => take(state, () => total.merge(state)),
-    state: () => total.state(code.constant(`${seen} === 0`)),
+    update: ([arg]) => code.unless(arg.isNull, () => total.add(valueOf(code, arg))),
+    merge: (state) => code.unless(state.isNull, () => total.merge(state)),
+    state: () => total.state(total.isEmpty()),
     result() {
       const value = total.value();
       const check = (exact: Exact): Exact => inResultType(call, exact);
       if (call.type.kind === 'decimal') code.line(`${code.call(check, value)};`);
       if (call.type.kind === 'int64') code.line(`if (typeof ${value} !== 'number') ${code.call(check, value)};`);
-      return plain(call.type, value, code.constant(`${seen} === 0`));
+      return plain(call.type, value, total.isEmpty());
     },
   };
 }

@@ -19,6 +19,8 @@ export interface BlockHome {
 }
 
 const MOST_BLOCK_ROWS = 262_144;
+/** A batch of few rows with this many bytes has long lists, and is worth a block without a copy through the buffer. */
+const LEAST_BLOCK_BYTES = 2 ** 19;
 const MOST_BLOCK_BYTES = 16 * 2 ** 20;
 /** Blocks stay in memory up to this share of the limit. The rest is for the operators that are running. */
 export const BLOCK_MEMORY_SHARE = 0.5;
@@ -51,6 +53,14 @@ export class BlockWriter {
 
   /** `buckets` has the bucket of each row that counts, unless there is only one. */
   add(batch: Batch, buckets: Int32Array | null): void {
+    if (
+      this.rows.length === 0 &&
+      !batch.selection &&
+      batchBytes(batch) >= LEAST_BLOCK_BYTES &&
+      batch.length < this.task.batchRows / 8
+    ) {
+      return this.write(batch, buckets);
+    }
     if (this.rows.length === 0) this.rows.reserve(this.lastRows);
     if (buckets) {
       this.bucketOfRow = this.buffer.grow(this.bucketOfRow, Math.max(this.lastRows, this.rows.length + batch.length));
@@ -65,9 +75,14 @@ export class BlockWriter {
   flush(): void {
     const batch = this.rows.finish();
     if (batch.length === 0) return;
+    this.write(batch, this.bucketOfRow.subarray(0, batch.length));
+    this.lastRows = batch.length;
+  }
+
+  private write(batch: Batch, buckets: Int32Array | null): void {
     const { length: rows } = batch;
     const bytes = batchBytes(batch);
-    const sorted = this.buckets > 1 ? orderByKey(this.bucketOfRow.subarray(0, rows), this.buckets, this.buffer) : null;
+    const sorted = this.buckets > 1 ? orderByKey(buckets!, this.buckets, this.buffer) : null;
     const copy = (column: Vector, arena: Arena): Vector => {
       const builder = new VectorBuilder(column.type, arena, !this.home.outlastsQuery);
       builder.append(column, sorted?.order ?? null);
@@ -87,6 +102,5 @@ export class BlockWriter {
     this.buffer.reset();
     this.rows = new BatchBuilder(this.types, this.buffer);
     this.bucketOfRow = new Int32Array(0);
-    this.lastRows = rows;
   }
 }

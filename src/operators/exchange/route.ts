@@ -1,3 +1,4 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import type { Attribute, Expr, SortKey } from '../../planner/expression.js';
 import { hashRows } from '../hashing/hash.js';
 import { createProjection } from '../kernels/projection.js';
@@ -15,9 +16,13 @@ export type Route = { readonly buckets: number } & (
 
 export type Router = (batch: Batch, memory: Allocator) => Int32Array;
 
+const scaleHashes = tightLoop<[hashes: Int32Array, mask: number, scale: number]>(
+  'hashes mask# scale',
+  'hashes[i] = ((hashes[i] & mask) >>> 1) * scale;',
+);
+
 function toBuckets(hashes: Int32Array, buckets: number, hashMask: number): Int32Array {
-  const scale = buckets / 2 ** 31;
-  for (let row = 0; row < hashes.length; row++) hashes[row] = ((hashes[row] & hashMask) >>> 1) * scale;
+  scaleHashes(hashes.length, hashes, hashMask, buckets / 2 ** 31);
   return hashes;
 }
 

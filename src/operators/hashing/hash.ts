@@ -1,6 +1,7 @@
-import type { Allocator } from '../memory/allocator.js';
+import { tightLoop } from '../kernels/tight-loop.js';
+import { zeroed, type Allocator } from '../memory/allocator.js';
 import { viewOf } from '../vectors/copy-loops.js';
-import { EntryMemo, unknownCodes } from '../vectors/entry-memo.js';
+import { EntryMemo, remapKnown, unknownCodes } from '../vectors/entry-memo.js';
 import { isValid, type BytesVector, type Vector } from '../vectors/vector.js';
 import { encodeNested, fixedWords } from './key-words.js';
 
@@ -30,7 +31,8 @@ function stringHashes(
   const { offsets } = entries;
   const view = viewOf(entries.bytes);
   const known = codes && entryHashes.tableFor(entries, out.length);
-  for (let row = 0; row < out.length; row++) {
+  const first = known && !validity ? remapKnown(out.length, known, codes, out, 0) : 0;
+  for (let row = first; row < out.length; row++) {
     if (!isValid(validity, row)) {
       out[row] = 0;
       continue;
@@ -46,13 +48,11 @@ function stringHashes(
   return out;
 }
 
-function mixIn(hashes: Int32Array, words: Int32Array): void {
-  for (let row = 0; row < hashes.length; row++) {
-    const first = Math.imul(hashes[row] ^ words[row], 0x7feb352d);
-    const second = Math.imul(first ^ (first >>> 15), 0x846ca68b);
-    hashes[row] = second ^ (second >>> 16);
-  }
-}
+const mixIn = tightLoop<[hashes: Int32Array, words: Int32Array]>(
+  'hashes words',
+  `const first = Math.imul(hashes[i] ^ words[i] ^ 0x2545f491, 0x7feb352d), second = Math.imul(first ^ (first >>> 15), 0x846ca68b);
+  hashes[i] = second ^ (second >>> 16);`,
+);
 
 function wordsOf(key: Vector, memory: Allocator): Int32Array[] {
   if (key.layout === 'fixed') return fixedWords(key, null, key.length, memory);
@@ -65,7 +65,7 @@ function wordsOf(key: Vector, memory: Allocator): Int32Array[] {
 
 /** A hash of each row of dense `keys`. Equal keys hash alike in every layout, task and thread. */
 export function hashRows(keys: readonly Vector[], length: number, memory: Allocator): Int32Array {
-  const hashes = memory.array(Int32Array, length).fill(0x2545f491);
-  for (const key of keys) for (const words of wordsOf(key, memory)) mixIn(hashes, words);
+  const hashes = zeroed(memory, Int32Array, length);
+  for (const key of keys) for (const words of wordsOf(key, memory)) mixIn(length, hashes, words);
   return hashes;
 }

@@ -1,7 +1,8 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import type { DataType } from '../../planner/types.js';
 import { copyInto, zeroed, type GrowingAllocator } from '../memory/allocator.js';
 import { gather4, viewOf } from '../vectors/copy-loops.js';
-import { EntryMemo, unknownCodes } from '../vectors/entry-memo.js';
+import { EntryMemo, remapKnown, unknownCodes } from '../vectors/entry-memo.js';
 import { checkOffset } from '../vectors/offsets.js';
 import { bytesVector, cachedEntries, isValid, type BytesVector, type DictionaryVector } from '../vectors/vector.js';
 import { hashBytes } from './hash.js';
@@ -16,6 +17,27 @@ export interface InternedStrings {
 }
 
 const ABSENT = -2;
+
+const CHUNK_ROWS = 256;
+const chunk = (): Int32Array => new Int32Array(CHUNK_ROWS);
+const pending = { rows: chunk(), entries: chunk(), hashes: chunk(), ids: chunk(), starts: chunk() };
+
+const firstSlots = tightLoop<[slots: Int32Array, mask: number, hashes: Int32Array, ids: Int32Array]>(
+  'slots mask# hashes ids',
+  'const slot = (hashes[i] << 1) & mask; ids[i] = (slots[slot + 1] - 1) | (0 - +(slots[slot] !== hashes[i]));',
+);
+/** Where each candidate's bytes start, or -1 if there is none of the right length. */
+const findStarts = tightLoop<
+  [ids: Int32Array, own: Int32Array, entries: Int32Array, offsets: Int32Array, starts: Int32Array]
+>(
+  'ids own entries offsets starts',
+  `const absent = ids[i] >> 31, id = ids[i] & ~absent, entry = entries[i], start = own[id];
+  starts[i] = start | absent | (0 - +(own[id + 1] - start !== offsets[entry + 1] - offsets[entry]));`,
+);
+const touchBytes = tightLoop<[starts: Int32Array, bytes: Uint8Array]>(
+  'starts bytes',
+  'count ^= bytes[Math.max(1, starts[i]) - 1];',
+);
 
 /** Numbers distinct strings from 0, by their bytes. */
 export class Interner {
@@ -66,20 +88,36 @@ export class Interner {
     const known = codes && (add ? this.added : this.found).tableFor(entries, out.length);
     const view = viewOf(entries.bytes);
     const { offsets } = entries;
-    const first = known && !rows && !validity ? copyKnown(known, codes, out) : 0;
-    for (let i = first; i < out.length; i++) {
-      const row = rows === null ? i : rows[i];
-      if (!isValid(validity, row)) {
-        out[i] = 0;
-        continue;
+    const first = known && !rows && !validity ? remapKnown(out.length, known, codes, out, 0) : 0;
+    for (let i = first; i < out.length;) {
+      let count = 0;
+      for (; i < out.length && count < CHUNK_ROWS; i++) {
+        const row = rows === null ? i : rows[i];
+        const entry = codes === null ? row : codes[row];
+        out[i] = !isValid(validity, row) ? 0 : known === null ? -1 : known[entry];
+        if (out[i] !== -1) continue;
+        pending.rows[count] = i;
+        pending.entries[count++] = entry;
       }
-      const entry = codes === null ? row : codes[row];
-      let id = known === null ? -1 : known[entry];
-      if (id === -1) {
-        id = this.idOf(view, offsets[entry], offsets[entry + 1], add);
-        if (known !== null) known[entry] = id;
-      }
-      out[i] = id;
+      this.resolve(count, view, offsets, add, out);
+      if (known) for (let at = 0; at < count; at++) known[pending.entries[at]] = out[pending.rows[at]];
+    }
+  }
+
+  /** Each step goes over all the pending strings before the next, so that their cache misses overlap. */
+  private resolve(count: number, source: DataView, offsets: Int32Array, add: boolean, out: Int32Array): void {
+    const { rows, entries, hashes, ids, starts } = pending;
+    const { strings, hashMask } = this;
+    for (let at = 0; at < count; at++)
+      hashes[at] = hashBytes(source, offsets[entries[at]], offsets[entries[at] + 1]) & hashMask;
+    firstSlots(count, strings.slots, strings.slots.length - 2, hashes, ids);
+    findStarts(count, ids, strings.offsets, entries, offsets, starts);
+    touchBytes(count, starts, strings.bytes);
+    for (let at = 0; at < count; at++) {
+      const start = offsets[entries[at]];
+      const end = offsets[entries[at] + 1];
+      const found = starts[at] >= 0 && sameBytes(source, start, end, this.view, starts[at]);
+      out[rows[at]] = found ? ids[at] : this.idOf(source, start, end, hashes[at], add);
     }
   }
 
@@ -93,8 +131,7 @@ export class Interner {
     return this.published;
   }
 
-  private idOf(source: DataView, start: number, end: number, add: boolean): number {
-    const hash = hashBytes(source, start, end) & this.hashMask;
+  private idOf(source: DataView, start: number, end: number, hash: number, add: boolean): number {
     const { slots, offsets } = this.strings;
     const mask = slots.length - 2;
     let slot = (hash << 1) & mask;
@@ -144,12 +181,6 @@ function copyCodes({ codes, validity }: DictionaryVector, rows: Int32Array | nul
   if (rows) gather4(codes, rows, out, 0);
   else copyInto(out, codes, 0);
   if (validity) for (let i = 0; i < out.length; i++) if (!isValid(validity, rows ? rows[i] : i)) out[i] = 0;
-}
-
-/** The usual case in a loop of its own. Gives the first row whose entry is not known. */
-function copyKnown(known: Int32Array, codes: Int32Array, out: Int32Array): number {
-  for (let row = 0; row < out.length; row++) if ((out[row] = known[codes[row]]) === -1) return row;
-  return out.length;
 }
 
 function sameBytes(a: DataView, start: number, end: number, b: DataView, at: number): boolean {

@@ -1,6 +1,7 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import { BINARY, isFloat, type DataType } from '../../planner/types.js';
 import type { Value } from '../../planner/values.js';
-import { viewAs, type Allocator, type NumberArray } from '../memory/allocator.js';
+import { copyInto, viewAs, type Allocator, type NumberArray } from '../memory/allocator.js';
 import { gatherPresent } from '../vectors/gather.js';
 import { readValue } from '../vectors/values.js';
 import { isValid, storageOf, type BytesVector, type FixedVector, type Vector } from '../vectors/vector.js';
@@ -12,16 +13,18 @@ export function wordCount(type: DataType): number {
   return type.kind === 'float64' ? 2 : (storageOf(type)?.width ?? 1);
 }
 
-function splitPairs(words: Int32Array, low: Int32Array, high: Int32Array): void {
-  for (let row = 0; row < low.length; row++) {
-    low[row] = words[2 * row];
-    high[row] = words[2 * row + 1];
-  }
-}
+const splitPairs = tightLoop<[words: Int32Array, low: Int32Array, high: Int32Array]>(
+  'words low high',
+  'low[i] = words[i << 1]; high[i] = words[(i << 1) + 1];',
+);
+const interleave = tightLoop<[column: Int32Array, words: Int32Array, width: number, word: number]>(
+  'column words width# word#',
+  'words[Math.imul(i, width) + word] = column[i];',
+);
 
 function split(words: Int32Array, width: number, length: number, memory: Allocator): Int32Array[] {
   const columns = Array.from({ length: width }, () => memory.array(Int32Array, length));
-  if (width === 2) splitPairs(words, columns[0], columns[1]);
+  if (width === 2) splitPairs(length, words, columns[0], columns[1]);
   else
     for (const [word, column] of columns.entries())
       for (let row = 0; row < length; row++) column[row] = words[row * width + word];
@@ -67,11 +70,10 @@ export function fromWords(type: DataType, columns: readonly Int32Array[], memory
   const { length } = columns[0];
   const values = memory.array(array, length * width);
   if (values.BYTES_PER_ELEMENT < 4) values.set(columns[0]);
-  else if (columns.length === 1) viewAs(Int32Array, values).set(columns[0]);
+  else if (columns.length === 1) copyInto(viewAs(Int32Array, values), columns[0], 0);
   else {
     const words = viewAs(Int32Array, values);
-    for (const [word, column] of columns.entries())
-      for (let row = 0; row < length; row++) words[row * columns.length + word] = column[row];
+    for (const [word, column] of columns.entries()) interleave(length, column, words, columns.length, word);
   }
   return values;
 }

@@ -1,3 +1,4 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import { zeroed } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import { wordLoop } from './word-loops.js';
@@ -18,14 +19,19 @@ export interface WordIndex {
 const DIRECT_SLOTS_PER_KEY = 12;
 const MOST_DIRECT_SLOTS = 2 ** 25;
 
+const leastOf = tightLoop<[words: Int32Array, start: number]>(
+  'words start#',
+  'if (i === 0) count = start; if (words[i] < count) count = words[i];',
+);
+const mostOf = tightLoop<[words: Int32Array, start: number]>(
+  'words start#',
+  'if (i === 0) count = start; if (words[i] > count) count = words[i];',
+);
+
 function widen(range: [number, number], words: Int32Array, from: number, to: number): void {
-  let [least, most] = range;
-  for (let row = from; row < to; row++) {
-    if (words[row] < least) least = words[row];
-    if (words[row] > most) most = words[row];
-  }
-  range[0] = least;
-  range[1] = most;
+  if (from === to) return;
+  range[0] = leastOf(to - from, words.subarray(from), range[0]);
+  range[1] = mostOf(to - from, words.subarray(from), range[1]);
 }
 
 /** Numbers distinct rows of words from 0, in the order in which they come: by position where their range is small, else by hash. */

@@ -1,3 +1,4 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import type { Allocator } from '../memory/allocator.js';
 import { asRanges, type Matches } from './matchers.js';
 
@@ -45,15 +46,15 @@ function fillPairs(
   return count;
 }
 
+const keepMatched = tightLoop<[only: Int32Array, probe: Int32Array, build: Int32Array]>(
+  'only probe build',
+  'const match = only[i]; probe[count] = i; build[count] = match; count += ~match >>> 31;',
+);
+
 /** The pairs of the probe rows that have their one match. */
 export function matchedPairs(only: Int32Array, memory: Allocator): Pairs {
   const [probe, build] = [memory.array(Int32Array, only.length), memory.array(Int32Array, only.length)];
-  let count = 0;
-  for (let row = 0; row < only.length; row++) {
-    probe[count] = row;
-    build[count] = only[row];
-    count += ~only[row] >>> 31;
-  }
+  const count = keepMatched(only.length, only, probe, build);
   return { probe: probe.subarray(0, count), build: build.subarray(0, count) };
 }
 

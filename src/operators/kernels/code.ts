@@ -1,3 +1,8 @@
+import { unrolled } from './tight-loop.js';
+
+/** A loop's body is repeated as often as keeps it within this many characters. */
+const UNROLLED_LENGTH = 9000;
+
 /**
  * The text of one kernel as it is written. The kernel takes `P` (values from `param`), `C` (the batch's columns),
  * `S` (its selection), `n` (its length) and `X` (whatever its owner passes for this batch).
@@ -78,8 +83,22 @@ export class Code {
   loop(from: string, to: string, write: (index: string) => void): void {
     const index = this.name();
     this.loopDepth++;
-    this.block(`for (let ${index} = ${from}; ${index} < ${to}; ${index}++)`, () => write(index));
+    this.repeat(index, from, to, () => write(index));
     this.loopDepth--;
+  }
+
+  /** The loop over the batch's rows. In it, `break row` goes on to the next. */
+  rows(write: () => void): void {
+    this.line('n |= 0;');
+    this.repeat('i', '0', 'n', () => this.block('row:', write));
+  }
+
+  private repeat(index: string, from: string, to: string, write: () => void): void {
+    const start = this.body.length;
+    this.block('', write);
+    const body = this.body.splice(start).join('\n');
+    const times = body.includes('for (') ? 1 : Math.max(1, Math.min(4, Math.floor(UNROLLED_LENGTH / body.length)));
+    this.line(unrolled(index, from, to, body, times));
   }
 
   /** What `make` gave for `key`, if its code has surely run by this line; else runs `make` now. */

@@ -45,7 +45,7 @@ export class Kernel {
   private generate(shape: string, columns: readonly Vector[]): { loop: Loop; params: readonly unknown[] } {
     const code = new Code();
     code.line('let count = 0;');
-    code.block('for (let i = 0; i < n; i++)', () => {
+    code.rows(() => {
       // With the shape in its text, a function meets one kind of array at each place.
       code.line(`const r = ${shape}`);
       this.writeRow(new Translator(code, this.facts, this.context, this.input, columns));

@@ -16,7 +16,7 @@ export function createPredicate(condition: Expr, input: readonly Attribute[], co
   const parts = conjuncts(condition);
   const kernel = new Kernel([condition], input, context, (translator) => {
     const { code } = translator;
-    for (const part of parts.slice(0, -1)) code.line(`if (!${holds(code, translator.term(part))}) continue;`);
+    for (const part of parts.slice(0, -1)) code.line(`if (!${holds(code, translator.term(part))}) break row;`);
     // No branch on the last test, since a branch that goes both ways costs more than the store.
     code.line(`${code.setup('X[0]')}[count] = r; count += +${holds(code, translator.term(parts.at(-1)!))};`);
   });

@@ -1,7 +1,6 @@
 import { STRING } from '../../planner/types.js';
 import { Interner } from '../hashing/interner.js';
-import { heap, type Allocator } from '../memory/allocator.js';
-import { ChunkedHeap } from '../memory/chunked-heap.js';
+import { grownCopy, heap, type Allocator } from '../memory/allocator.js';
 import type { Batches, TaskContext } from '../task-context.js';
 import { copyBytes, copyRows, flatten } from '../vectors/flatten.js';
 import { gatherValidity } from '../vectors/validity.js';
@@ -14,6 +13,7 @@ import {
   type DictionaryVector,
   type Vector,
 } from '../vectors/vector.js';
+import type { RunningTask } from './running-task.js';
 import type { TaskOutput } from './task.js';
 
 /** A column keeps its dictionary where a task gives at least this many rows, and this many for each entry. */
@@ -32,6 +32,22 @@ export function copyBatch({ length, columns, selection }: Batch): Batch {
     length,
     columns.map((column) => copyColumn(column, selection, heap)),
   );
+}
+
+/** Copies what `collect` gave on a worker out of the pool. */
+export function takeOut(batches: readonly Batch[]): Batch[] {
+  const copies = new Map<Vector, Vector>();
+  const copy = (column: Vector): Vector => {
+    if (column.layout !== 'dictionary') return flatten(column, heap);
+    const { validity, codes, entries } = column;
+    if (!copies.has(entries)) copies.set(entries, flatten(entries, heap));
+    return dictionaryVector(
+      validity && copyBytes(validity, heap),
+      grownCopy(heap, codes, codes.length),
+      copies.get(entries) as BytesVector,
+    );
+  };
+  return batches.map(({ length, columns }) => denseBatch(length, columns.map(copy)));
 }
 
 /** One column of a task's result. Fresh memory is most of a large result's cost, so repeated strings stay as codes. */
@@ -81,8 +97,8 @@ class ResultColumn {
   }
 }
 
-export async function collect(input: Batches, dictionaries: boolean, context: TaskContext): Promise<TaskOutput> {
-  const memory = new ChunkedHeap();
+export async function collect(input: Batches, dictionaries: boolean, context: RunningTask): Promise<TaskOutput> {
+  const memory = context.callingThread ? heap : context.arena();
   const columns: ResultColumn[] = [];
   const lengths: number[] = [];
   for await (const batch of input) {
@@ -98,5 +114,5 @@ export async function collect(input: Batches, dictionaries: boolean, context: Ta
       vectors.map((column) => column[index]),
     ),
   );
-  return { batches, buffers: memory.buffers };
+  return { batches };
 }

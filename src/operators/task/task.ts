@@ -61,9 +61,8 @@ export interface Task {
 
 /** The part that its kind of sink fills. */
 export interface TaskOutput {
+  /** From a worker, they are in the task's own memory. */
   readonly batches?: Batch[];
-  /** The memory of `batches`. */
-  readonly buffers?: ArrayBuffer[];
   readonly blocks?: Block[];
   readonly built?: BuildSide;
   /** Missing where the values hardly repeat. */

@@ -16,22 +16,12 @@ function failureOf(error: unknown): TaskReply['failure'] {
   };
 }
 
-/** A small result is copied, which spares the thread loading piscina's own module. */
-const COPIED_BYTES = 256 * 1024;
-
-async function moved(reply: TaskReply, buffers: readonly ArrayBuffer[]): Promise<unknown> {
-  const { move, transferableSymbol, valueSymbol } = await import('piscina');
-  return move({ [transferableSymbol]: buffers, [valueSymbol]: reply } as unknown as ArrayBuffer);
-}
-
-export default async function serve({ regions, task }: TaskRequest): Promise<unknown> {
+/** It transfers nothing: once a thread has detached a buffer, V8 checks every typed array access on it for that. */
+export default async function serve({ regions, task }: TaskRequest): Promise<TaskReply> {
   adoptRegions(regions);
-  let reply: TaskReply;
   try {
-    reply = { result: await runTask(task), regions: knownRegions() };
+    return { result: await runTask(task), regions: knownRegions() };
   } catch (error) {
-    return { failure: failureOf(error), regions: knownRegions() } satisfies TaskReply;
+    return { failure: failureOf(error), regions: knownRegions() };
   }
-  const buffers = reply.result?.buffers ?? [];
-  return buffers.some((buffer) => buffer.byteLength > COPIED_BYTES) ? moved(reply, buffers) : reply;
 }

@@ -2,7 +2,7 @@ import { elementType, type DataType } from '../../planner/types.js';
 import { copyInto, heap, type NumberArray } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import { gather4, gatherBytes, gatherFixed } from './copy-loops.js';
-import { EntryMemo, unknownCodes } from './entry-memo.js';
+import { EntryMemo, remapKnown, unknownCodes } from './entry-memo.js';
 import { elementRows, gatherOffsets, shiftOffsets } from './offsets.js';
 import { sliceVector } from './slice.js';
 import { bitmapBytes, gatherValidity, setNull, validRows } from './validity.js';
@@ -214,7 +214,8 @@ export class VectorBuilder {
     const fresh: number[] = [];
     const present = validity && validRows(validity, null, source.length, heap);
     if (present) codes.fill(0, at, at + source.length);
-    for (let i = 0, count = (present ?? source).length; i < count; i++) {
+    const first = present ? 0 : remapKnown(source.length, copies, source, codes, at);
+    for (let i = first, count = (present ?? source).length; i < count; i++) {
       const row = present === null ? i : present[i];
       const entry = source[row];
       if (copies[entry] < 0) copies[entry] = ranges.length + fresh.push(entry) - 1;

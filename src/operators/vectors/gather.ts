@@ -1,6 +1,7 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import { copyInto, heap, type Allocator } from '../memory/allocator.js';
 import { gather4, gatherFixed } from './copy-loops.js';
-import { allValid, gatherValidity, setNull } from './validity.js';
+import { allValid, gatherValidity } from './validity.js';
 import { vectorFromValues } from './values.js';
 import {
   denseBatch,
@@ -38,21 +39,18 @@ export function gatherPresent(vector: Vector, rows: Int32Array, memory: Allocato
   return gatherWith(vector, rows, gatherValidity(vector.validity, rows, memory), memory);
 }
 
-function hasNegative(rows: Int32Array): boolean {
-  let signs = 0;
-  for (let i = 0; i < rows.length; i++) signs |= rows[i];
-  return signs < 0;
-}
+const signsOf = tightLoop<[rows: Int32Array]>('rows', 'count |= rows[i];');
+const clampRows = tightLoop<[rows: Int32Array, clamped: Int32Array, present: Uint8Array]>(
+  'rows clamped present',
+  'const row = rows[i], sign = row >> 31; clamped[i] = row & ~sign; present[i >> 3] ^= sign & (1 << (i & 7));',
+);
 
 /** As `gather`, for several columns of one length. */
 export function gatherColumns(columns: readonly Vector[], rows: Int32Array, memory: Allocator): Vector[] {
-  if (!hasNegative(rows)) return columns.map((column) => gatherPresent(column, rows, memory));
+  if (signsOf(rows.length, rows) >= 0) return columns.map((column) => gatherPresent(column, rows, memory));
   const clamped = memory.array(Int32Array, rows.length);
   const present = allValid(rows.length, memory);
-  for (let i = 0; i < rows.length; i++) {
-    clamped[i] = Math.max(0, rows[i]);
-    if (rows[i] < 0) setNull(present, i);
-  }
+  clampRows(rows.length, rows, clamped, present);
   return columns.map((column) => {
     const source = column.length > 0 ? column : vectorFromValues(column.type, [null], heap);
     const validity = gatherValidity(source.validity, clamped, memory);

@@ -1,6 +1,16 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import { PlanframeError } from '../../planner/errors.js';
 import type { Allocator } from '../memory/allocator.js';
 import { isValid } from './vector.js';
+
+const sumSizes = tightLoop<[from: Int32Array, rows: Int32Array, to: Int32Array, at: number, start: number]>(
+  'from rows to at# start#',
+  'const row = rows[i]; count += from[row + 1] - from[row]; to[at + i] = start + count;',
+);
+const addShift = tightLoop<[from: Int32Array, to: Int32Array, at: number, shift: number]>(
+  'from to at# shift#',
+  'to[at + i] = from[i] + shift;',
+);
 
 export function checkOffset(end: number): number {
   if (end < 2 ** 31) return end;
@@ -17,6 +27,7 @@ export function gatherOffsets(
   to: Int32Array,
   at: number,
 ): number {
+  if (validity === null) return checkOffset(to[at] + sumSizes(rows.length, from, rows, to, at + 1, to[at]));
   let end = to[at];
   for (let i = 0; i < rows.length; i++) {
     if (isValid(validity, i)) end += from[rows[i] + 1] - from[rows[i]];
@@ -28,7 +39,7 @@ export function gatherOffsets(
 /** Lays all the ranges of `from` after `to[at]`, and gives the end. */
 export function shiftOffsets(from: Int32Array, to: Int32Array, at: number): number {
   const shift = to[at] - from[0];
-  for (let i = 1; i < from.length; i++) to[at + i] = from[i] + shift;
+  addShift(from.length, from, to, at, shift);
   return checkOffset(from[from.length - 1] + shift);
 }
 

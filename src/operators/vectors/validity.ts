@@ -1,3 +1,4 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import { zeroed, type Allocator } from '../memory/allocator.js';
 import { isValid } from './vector.js';
 
@@ -38,13 +39,15 @@ export function sliceValidity(
   return sliced;
 }
 
+const gatherBits = tightLoop<[from: Uint8Array, rows: Int32Array, to: Uint8Array]>(
+  'from rows to',
+  'const row = rows[i]; to[i >> 3] |= ((from[row >> 3] >> (row & 7)) & 1) << (i & 7);',
+);
+
 export function gatherValidity(validity: Uint8Array | null, rows: Int32Array, memory: Allocator): Uint8Array | null {
   if (validity === null) return null;
   const gathered = zeroed(memory, Uint8Array, bitmapBytes(rows.length));
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    gathered[i >>> 3] |= ((validity[row >>> 3] >>> (row & 7)) & 1) << (i & 7);
-  }
+  gatherBits(rows.length, validity, rows, gathered);
   return gathered;
 }
 

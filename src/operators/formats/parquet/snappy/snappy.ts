@@ -3,7 +3,6 @@ import { damaged } from '../failure.js';
 import { SNAPPY_WASM } from './assembled.js';
 
 interface Codec {
-  readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   decompress(input: number, inputEnd: number, output: number, outputEnd: number): number;
   compress(input: number, inputEnd: number, output: number): number;
 }
@@ -11,27 +10,29 @@ interface Codec {
 // Node's type declarations leave WebAssembly out.
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: Codec };
+  Memory: new (limits: { initial: number }) => { readonly buffer: ArrayBuffer };
+  Instance: new (module: object, imports: object) => { exports: Codec };
 };
 
 const WASM_PAGE_BYTES = 65536;
 const HASH_TABLE_BYTES = 32768;
 const BLOCK_BYTES = 65536;
 const OVERSHOOT = 128;
-/** WebAssembly memory cannot shrink, so an instance that grew past this is dropped when a page needs much less. */
+/** Memory that is never touched costs nothing. A larger one is dropped when a page needs much less. */
 const KEPT_BYTES = 32 * 2 ** 20;
 /** Three bytes of input give at most 64 of output. */
 const BEST_RATIO = 22;
 
 const compiled = new WebAssembly.Module(Buffer.from(SNAPPY_WASM, 'base64'));
-let codec = new WebAssembly.Instance(compiled).exports;
-let memory = new Uint8Array(codec.memory.buffer);
+let codec: Codec;
+let memory = new Uint8Array(0);
 
+/** The memory is replaced, never grown: growing detaches its buffer, and V8 then checks every typed array access for that. */
 function reserve(bytes: number): void {
-  if (memory.length > KEPT_BYTES && bytes < KEPT_BYTES / 8) codec = new WebAssembly.Instance(compiled).exports;
-  else if (bytes <= memory.length) return;
-  codec.memory.grow(Math.ceil(Math.max(0, bytes - codec.memory.buffer.byteLength) / WASM_PAGE_BYTES));
-  memory = new Uint8Array(codec.memory.buffer);
+  if (bytes <= memory.length && (memory.length === KEPT_BYTES || bytes >= KEPT_BYTES / 8)) return;
+  const fresh = new WebAssembly.Memory({ initial: Math.ceil(Math.max(bytes, KEPT_BYTES) / WASM_PAGE_BYTES) });
+  codec = new WebAssembly.Instance(compiled, { host: { memory: fresh } }).exports;
+  memory = new Uint8Array(fresh.buffer);
 }
 
 /** Has `load` put the input straight in the codec's memory. The result is valid until the next call to this module. */

@@ -2,7 +2,7 @@
 ;; Short copies move whole words and overshoot, so the input and the output each need 128 spare bytes after them.
 (module
   ;; The first 32 KiB hold the compressor's hash table.
-  (memory (export "memory") 1)
+  (import "host" "memory" (memory 1))
 
   ;; Gives 1 if the input was well formed and filled the output exactly.
   (func (export "decompress") (param $in i32) (param $inEnd i32) (param $outStart i32) (param $outEnd i32) (result i32)
