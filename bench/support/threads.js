@@ -1,0 +1,2 @@
+/** Every contender gets this many. */
+export const THREADS = 2;
