@@ -167,6 +167,18 @@ describe('input as users have it', () => {
     expectResults(run, { ...(variant === 'fixed' ? expected : { validation, dailyRows }), warnings });
   });
 
+  it("reads a spreadsheet's dates, and warns of tickers that look alike", async () => {
+    const dates = async (date, options = {}) => {
+      const rows = ['A', 'a'].map((ticker) => `${ticker},${date},1704207600,1,1,1,1,1\n`);
+      const run = await runOf({ input: folderOf({ 'a.csv': `${HEADER}\n${rows.join('')}` }), ...options });
+      expect(run.warnings).toEqual(["The tickers 'A' and 'a' look alike, but were kept apart."]);
+      return run.signals[0].trade_date;
+    };
+    expect(await dates(45293)).toBe('2024-01-02');
+    expect(await dates('02/01/2024', { dateOrder: 'dmy' })).toBe('2024-01-02');
+    await expect(dates('02/01/2024')).rejects.toMatchObject({ code: 'AMBIGUOUS_FILE' });
+  });
+
   it('keeps and counts duplicate bars', async () => {
     const rows = [...bars, bars[3], { ...bars[3], close: 1 }];
     const warnings = ['Kept 2 duplicate bars, with the same ticker and timestamp as another.'];

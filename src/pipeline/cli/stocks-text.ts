@@ -134,7 +134,7 @@ export function resultText(result: PipelineResult): string {
     summaryText(run),
     pairsText(run, result),
     ...variants.map(adviceText),
-    run.warnings.map((warning) => `${colors.yellow('Warning:')} ${warning}`).join('\n'),
+    run.warnings.map((warning) => `${colors.yellow('Warning:')} ${harmless(warning)}`).join('\n'),
     variants.map(writtenText).join('\n'),
   ]
     .filter((paragraph) => paragraph !== '')

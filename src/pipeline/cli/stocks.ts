@@ -15,6 +15,8 @@ interface StockFlags extends SessionFlags {
   readonly variant: VariantName | 'both';
   readonly correlation: CorrelationMode;
   readonly timezone?: string;
+  readonly dateOrder?: 'dmy' | 'mdy';
+  readonly encoding?: string;
   readonly out?: string;
   readonly outputTable?: string;
   readonly report: boolean;
@@ -30,6 +32,8 @@ async function stocks(flags: StockFlags): Promise<void> {
       session,
       {
         ...options,
+        dateOrder: flags.dateOrder,
+        encoding: flags.encoding,
         signal,
         onProgress: ({ step, completedTasks, totalTasks }) => progress.update(step, completedTasks, totalTasks),
       },
@@ -70,6 +74,8 @@ export function define(command: Command): void {
     )
     .addOption(new Option('--correlation <of>', 'what to correlate').choices(['closes', 'returns']).default('closes'))
     .option('--timezone <zone>', "the market's time zone (default: America/New_York)")
+    .addOption(new Option('--date-order <order>', 'for CSV dates such as 01/02/2024').choices(['dmy', 'mdy']))
+    .option('--encoding <name>', 'for CSV in a code page, such as windows-1251')
     .option('--out <dir>', 'the folder for the results (default: out)')
     .option('--output-table <name>', 'a catalog table to write, in place of <dir>/signals')
     .option('--no-report', 'skip the HTML report')

@@ -29,6 +29,10 @@ export interface StockPipelineOptions extends SyntheticOptions {
   readonly correlation?: CorrelationMode;
   /** The market's zone, for trade dates and for timestamps without an offset. Default `America/New_York`. */
   readonly timeZone?: string;
+  /** For CSV dates such as `01/02/2024`, where no other value settles it. */
+  readonly dateOrder?: 'dmy' | 'mdy';
+  /** For CSV that is neither Unicode nor Western European, such as `windows-1251`. */
+  readonly encoding?: string;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: PipelineProgress) => void;
 }
@@ -36,7 +40,7 @@ export interface StockPipelineOptions extends SyntheticOptions {
 export type Settings = StockPipelineOptions &
   Required<Pick<StockPipelineOptions, 'out' | 'variant' | 'correlation' | 'timeZone'>>;
 
-const TEXTS = ['input', 'table', 'out', 'outputTable', 'timeZone'] as const;
+const TEXTS = ['input', 'table', 'out', 'outputTable', 'timeZone', 'dateOrder', 'encoding'] as const;
 const SYNTHETIC = ['tickers', 'days', 'seed'] as const;
 const CHOICES = { variant: ['fixed', 'broken'], correlation: ['closes', 'returns'] } as const;
 const NAMES: readonly string[] = [...TEXTS, ...SYNTHETIC, ...Object.keys(CHOICES), 'signal', 'onProgress'];

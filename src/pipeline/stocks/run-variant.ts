@@ -38,6 +38,20 @@ function recount(daily: DataFrame, action: ActionOptions): Promise<ValidationRow
   return tickers.typed<ValidationRow>().collect(action);
 }
 
+/** Tickers such as `AAPL` and `aapl.` are probably one, but `BCpC` and `BCPC` are two, so none are merged. */
+function lookalikeWarnings(validation: readonly ValidationRow[]): string[] {
+  const firstSpellings = new Map<string, string>();
+  return validation.flatMap(({ ticker }) => {
+    const letters = ticker
+      .normalize('NFKC')
+      .toUpperCase()
+      .replace(/[^\p{L}\p{N}]/gu, '');
+    const first = firstSpellings.get(letters);
+    if (first === undefined) firstSpellings.set(letters, ticker);
+    return first === undefined ? [] : `The tickers '${first}' and '${ticker}' look alike, but were kept apart.`;
+  });
+}
+
 function warningsOf(leftOut: number, repeats: number): string[] {
   return [
     ...(leftOut > 0 ? [`Left out ${counted(leftOut, 'row')} without a ticker, timestamp or close.`] : []),
@@ -114,7 +128,7 @@ export async function runVariant(parent: Session, settings: Settings, plansLazyS
       validation: sortedBy(validation, 'ticker'),
       pairs: sortedBy(pairs, 'ticker_a', 'ticker_b'),
       summary: sortedBy(summary, 'ticker', 'signal_regime'),
-      warnings: warningsOf(inputRows - rows, totals.repeats ?? 0),
+      warnings: [...warningsOf(inputRows - rows, totals.repeats ?? 0), ...lookalikeWarnings(validation)],
       advice: await session.advice(),
       stages: log.stages.map(({ name, ms, shuffles, broadcasts }) => ({ name, ms, shuffles, broadcasts })),
     };

@@ -2,10 +2,13 @@ import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { col, type ActionOptions, type DataFrame, type Session } from '../../../index.js';
 import type { Location } from '../../location.js';
+import type { Settings } from '../options.js';
 import { findColumns, PRICES, type BarColumns } from './names.js';
 import { FILE_COLUMN, standardize, tickerOfFile } from './standardize.js';
 import { isNumeric } from './times.js';
 import { hasTickerRows, readTickerColumns } from './yfinance.js';
+
+type CsvOptions = ActionOptions & Pick<Settings, 'dateOrder' | 'encoding'>;
 
 /** Up to this size, the reader infers types from every row. */
 const WHOLLY_INFERRED_BYTES = 32 * 2 ** 20;
@@ -38,7 +41,7 @@ async function readAlike(
   paths: readonly string[],
   { names, files }: Layout,
   folderNames: readonly string[],
-  action: ActionOptions,
+  action: CsvOptions,
 ): Promise<DataFrame> {
   const columns = findColumns([...names, ...folderNames], paths[0]);
   const used = new Set(Object.values(columns));
@@ -64,7 +67,7 @@ export async function readCsvBars(
   session: Session,
   aside: Session,
   { path, files }: Location,
-  action: ActionOptions,
+  action: CsvOptions,
 ): Promise<DataFrame> {
   const frames: DataFrame[] = [];
   const layouts = new Map<string, Layout>();
@@ -72,7 +75,7 @@ export async function readCsvBars(
     const text = await aside.read.csv(file, { ...action, inferTypes: false });
     const names = text.columns;
     const key = JSON.stringify(names);
-    if (hasTickerRows(names)) frames.push(...(await readTickerColumns(session, file, text, action)));
+    if (hasTickerRows(names)) frames.push(...(await readTickerColumns(session, file, text, { signal: action.signal })));
     else if (layouts.has(key)) layouts.get(key)!.files.push(file);
     else if (names.length > 0) layouts.set(key, { names, files: [file] });
   }

@@ -16,13 +16,14 @@ function barsOfTable(frame: DataFrame, source: string): DataFrame {
 export async function readBars(
   session: Session,
   aside: Session,
-  { input, table }: Pick<Settings, 'input' | 'table'>,
+  { input, table, dateOrder, encoding }: Settings,
   action: ActionOptions,
 ): Promise<DataFrame> {
   if (table !== undefined) return barsOfTable(await session.table(table, action), `The table ${table}`);
   const location = await locate(session, input!, action);
   const { path, format } = location;
-  if (format === 'csv') return readCsvBars(session, aside, location, action);
+  const dialect = { ...(dateOrder && { dateOrder }), ...(encoding && { encoding }) };
+  if (format === 'csv') return readCsvBars(session, aside, location, { ...action, ...dialect });
   if (format === 'delta') return barsOfTable(await session.read.delta(path, action), path);
   const frame = await session.read[format](path, action);
   const columns = findColumns(frame.columns, path);

@@ -42,7 +42,10 @@ export function asDate({ value, type }: Typed): Column {
   if (type === 'date') return value;
   if (isNumeric(type)) {
     const number = value.cast('int64');
-    return when(number.lt(1e8), toDate(number.cast('string'), 'yyyyMMdd')).otherwise(utcOrLocalDate(fromEpoch(value)));
+    const spreadsheetDate = dateAdd(lit('1899-12-30').cast('date'), number.cast('int32'));
+    return when(number.lt(1e5), spreadsheetDate)
+      .when(number.lt(1e8), toDate(number.cast('string'), 'yyyyMMdd'))
+      .otherwise(utcOrLocalDate(fromEpoch(value)));
   }
   return type === 'timestamp' ? utcOrLocalDate(value) : value.cast('date');
 }
