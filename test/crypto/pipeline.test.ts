@@ -95,6 +95,11 @@ it('settles two versions of a snapshot in one input the same way in any order', 
   expect(await rows('silver')).toMatchObject([{ current_price: 2, last_updated: new Date(MORNING) }]);
 });
 
+it('reads a saved NaN as a missing number', async () => {
+  const { gold } = await setUp().ingest([coin('a', MORNING, 'NaN'), coin('b', MORNING, 3)]);
+  expect(gold.days).toEqual([{ partition_date: '2024-03-01', total_market_cap: 200, avg_price: 3 }]);
+});
+
 it('keeps a snapshot without a time in bronze alone, once', async () => {
   const { ingest } = setUp();
   await ingest([coin('a', null)]);
@@ -128,6 +133,7 @@ it.each([
   [{ status: { error_code: 429, error_message: 'Slow down' } }, /reply.json is an error reply.*"Slow down"/],
   [[coin('a', MORNING), { name: 'Nameless' }], /reply.json has a record without an 'id', for Nameless/],
   [[coin('a', 'yesterday')], /reply.json: the last_updated of 'a' is 'yesterday'/],
+  [[coin('a', MORNING, '-Infinity')], /reply.json has an infinite current_price for 'a'/],
   [[coin('a', MORNING, 'cheap')], /reply.json.*current_price.*cheap/],
 ])('refuses a bad saved reply and changes nothing: %j', async (reply, message) => {
   const { ingest, out } = setUp();

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
 import { harvest, type Harvest } from '../harvest/harvest.js';
 import { KEY_VARIABLES, MASSIVE } from '../harvest/massive.js';
@@ -20,6 +21,12 @@ interface HarvestFlags extends SessionFlags {
 }
 
 const MOST_LISTED_TICKERS = 20;
+const MIB_A_WORKER = 32;
+
+/** With the usual limit, the write would gather more rows in memory the more tickers there are. */
+function memoryLimitOf({ memoryLimit, workers = availableParallelism() }: SessionFlags): string {
+  return memoryLimit ?? (process.env.PLANFRAME_MEMORY_LIMIT || `${MIB_A_WORKER * Math.max(2, workers)}MiB`);
+}
 
 function printHarvest({ rows, version, table, tickers }: Harvest, out: string): void {
   const listed = tickers
@@ -38,7 +45,9 @@ function printHarvest({ rows, version, table, tickers }: Harvest, out: string): 
 
 async function run(flags: HarvestFlags): Promise<void> {
   const key = keyFromEnvironment(...KEY_VARIABLES);
-  const result = await runJob(flags, (job) => harvest(job.session, { ...flags, ...feedbackOf(job), key }));
+  const result = await runJob({ ...flags, memoryLimit: memoryLimitOf(flags) }, (job) =>
+    harvest(job.session, { ...flags, ...feedbackOf(job), key }),
+  );
   result.warnings.forEach(warn);
   if (flags.json) printJson(result);
   else printHarvest(result, flags.out);
