@@ -115,7 +115,11 @@ const OPERATORS = {
   explode: (plan, rows) =>
     rows.flatMap((row) => (evaluate(plan.list, row) ?? []).map((item) => rowOf(plan.columns, [...row.values(), item]))),
   randomTwice: (plan, rows) => rows.map((row) => rowOf(plan.columns, [...row.values(), true])),
-  repartition: (plan, rows) => rows,
+  repartition(plan, rows) {
+    // A key that fails fails the query.
+    for (const row of rows) valuesOf(plan.keys, row);
+    return rows;
+  },
   coalesce: (plan, rows) => rows,
   cache: (plan, rows) => rows,
 };
