@@ -140,7 +140,9 @@ export function aggregateFunctions(): AggregateFunction[] {
       name: 'median',
       signature: 'median(x)',
       doc: 'The same as `percentile(x, 0.5)`.',
-      spark: 'median',
+      // Spark's own `median` takes no ordered window.
+      spark: (call, to) =>
+        to.call('percentile', [to.translate(call.args[0]), to.translate(literal(0.5, FLOAT64))], { aggregate: true }),
       ...takes([FLOAT64], FLOAT64),
     },
     {
