@@ -1,10 +1,9 @@
 // Bundles the library into dist. Few files start faster than many, and each worker thread pays for its own start.
-import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { basename, join } from 'node:path';
+import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { bundlePool } from './build-pool.js';
 import { bundleReport, isReportCurrent } from './build-report.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -18,7 +17,7 @@ const entries = {
 
 const { outputFiles } = await build({
   absWorkingDir: root,
-  entryPoints: Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(join(root, path)))),
+  entryPoints: entries,
   outdir: dist,
   bundle: true,
   splitting: true,
@@ -30,18 +29,19 @@ const { outputFiles } = await build({
 });
 
 const isPackage = process.argv.includes('--package');
+outputFiles.push(...(await bundlePool(root)));
 if (isPackage || !isReportCurrent(root)) outputFiles.push(...(await bundleReport(root)));
+if (isPackage) outputFiles.push(...(await (await import('./build-types.js')).bundleTypes(root)));
 
 // Each file is replaced whole, so that a program that is starting never loads half of one.
-mkdirSync(dist, { recursive: true });
 for (const { path, contents } of outputFiles) {
+  mkdirSync(dirname(path), { recursive: true });
   writeFileSync(`${path}.new`, contents, { mode: basename(path) === 'cli.js' ? 0o755 : 0o644 });
   renameSync(`${path}.new`, path);
 }
 
 if (isPackage) {
-  const current = new Set(outputFiles.map(({ path }) => basename(path)));
-  for (const name of readdirSync(dist)) if (!current.has(name)) rmSync(join(dist, name), { recursive: true });
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc, '--emitDeclarationOnly'], { cwd: root, stdio: ['ignore', 2, 2] });
+  const current = new Set(outputFiles.flatMap(({ path }) => [path, dirname(path)]));
+  for (const name of readdirSync(dist))
+    if (!current.has(join(dist, name))) rmSync(join(dist, name), { recursive: true });
 }

@@ -6,6 +6,15 @@ import { PlanframeError, messageOf } from '../../planner/errors.js';
 
 const require = createRequire(import.meta.url);
 
+function packageFile(name: '#piscina' | '#task-thread'): string {
+  try {
+    return require.resolve(name);
+  } catch (cause) {
+    const message = "The worker threads' code is missing. If a bundler made this file, mark 'planframe' as external.";
+    throw new PlanframeError('WORKER_FAILED', message, { cause });
+  }
+}
+
 /** The calling thread's flags, without those that describe its script and would be refused for a file. */
 function threadFlags(): string[] | undefined {
   const forScript = /^(--input-type|--eval|--print|-e|-p|-pe)(=|$)/;
@@ -24,9 +33,9 @@ export class Workers {
 
   start(): Piscina {
     if (this.pool) return this.pool;
-    const { Piscina } = require('piscina') as typeof import('piscina');
+    const { Piscina } = require(packageFile('#piscina')) as typeof import('piscina');
     this.pool = new Piscina({
-      filename: require.resolve('#task-thread'),
+      filename: packageFile('#task-thread'),
       minThreads: this.count,
       maxThreads: this.count,
       idleTimeout: Infinity,
@@ -39,9 +48,10 @@ export class Workers {
 
   /** `kill` ends the thread, for a task that does not stop when asked. */
   async run(task: Task, kill: AbortSignal): Promise<TaskResult> {
+    const pool = this.start();
     let reply: TaskReply;
     try {
-      reply = await this.start().run({ task, regions: knownRegions() } satisfies TaskRequest, { signal: kill });
+      reply = await pool.run({ task, regions: knownRegions() } satisfies TaskRequest, { signal: kill });
     } catch (cause) {
       throw new PlanframeError(
         'WORKER_FAILED',
