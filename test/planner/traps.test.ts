@@ -27,6 +27,12 @@ describe.each([
     expect(await joined.filter(col('v').isNull()).collect()).toEqual([{ k: 2, v: null }]);
   });
 
+  test("an outer join's hidden column, which the other side of a join above also has", async () => {
+    const others = column('n', 'int32', [2, 3]);
+    const padded = others.join(keys, col('n').eq(col('k').plus(5)), 'left').select('n');
+    expect(await keys.join(padded, col('k').eq(col('n')), 'semi').collect()).toEqual([{ k: 2 }]);
+  });
+
   test('a constant across an outer join', async () => {
     const joined = keys.join(column('k', 'int32', [1]).withColumn('c', lit(9)), 'k', 'left');
     expect(await valuesOf(joined.orderBy('k'), 'c')).toEqual([9, null]);

@@ -30,13 +30,19 @@ function rejects(condition: Expr, nulls: Ids): boolean {
   return isNullWith(isCall(condition, 'isNotNull') ? condition.args[0] : condition, nulls);
 }
 
-/** `plan`, given that only its rows that pass `condition` are wanted. */
-function narrowed(plan: LogicalPlan, condition: Expr): LogicalPlan {
+/**
+ * `plan`, given that only its rows that pass `condition` are wanted. The condition sees only the columns `visible`:
+ * in a self-join, one that a projection hides may have the id of a column on the other side.
+ */
+function narrowed(plan: LogicalPlan, condition: Expr, visible = plan.output): LogicalPlan {
   if (plan.kind === 'project' && plan.items.every(isPassThrough))
-    return withChild(plan, narrowed(plan.child, condition));
+    return withChild(plan, narrowed(plan.child, condition, visible));
   if (plan.kind !== 'join' || !['left', 'right', 'full'].includes(plan.type) || isVolatile(condition)) return plan;
-  const keepsLeft = plan.type !== 'right' && !rejects(condition, idsOf(plan.right.output));
-  const keepsRight = plan.type !== 'left' && !rejects(condition, idsOf(plan.left.output));
+  const ids = idsOf(visible);
+  const dropsPadded = (side: LogicalPlan): boolean =>
+    rejects(condition, idsOf(side.output.filter(({ id }) => ids.has(id))));
+  const keepsLeft = plan.type !== 'right' && !dropsPadded(plan.right);
+  const keepsRight = plan.type !== 'left' && !dropsPadded(plan.left);
   const type: JoinType = keepsLeft ? (keepsRight ? 'full' : 'left') : keepsRight ? 'right' : 'inner';
   return type === plan.type ? plan : { ...plan, type };
 }
