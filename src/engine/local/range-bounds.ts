@@ -21,8 +21,6 @@ export async function rangeBounds(
   const items = keys.map(({ expr }) => ({ expr, column: newAttribute('key', expr.type) }));
   const plan = projectExec({ kind: 'sample', ...above(stage.plan), fraction, seed: 0 }, items);
   const results = await query.run({ ...stage, plan }, { kind: 'collect' });
-  // The scan runs again for the Exchange, and is counted then.
-  query.metrics.delete(stage.plan.id);
   const arena = query.localTask().arena();
   const sample = new BatchBuilder(
     keys.map(({ expr }) => expr.type),

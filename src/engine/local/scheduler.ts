@@ -3,7 +3,7 @@ import type { Route } from '../../operators/exchange/route.js';
 import type { BuildSide } from '../../operators/join/build-side.js';
 import type { Sink, TaskResult } from '../../operators/task/task.js';
 import { asBroadcastJoin, fitsBroadcast } from '../../planner/adaptive.js';
-import { nextId } from '../../planner/expression.js';
+import { nextId, type SortKey } from '../../planner/expression.js';
 import type { BroadcastExec, ExchangeExec, JoinExec, PhysicalPlan, TakeExec } from '../../planner/physical.js';
 import { reliesOnDistribution } from '../../planner/strategy/distribution.js';
 import { allNodes } from '../../planner/strategy/nodes.js';
@@ -22,6 +22,12 @@ const ALWAYS_FITS_BYTES = 2 ** 20;
 
 /** Stops a query so that it can be planned again without broadcasts. */
 export class BroadcastTooLarge extends Error {}
+
+interface Kept {
+  readonly blocks: readonly Block[];
+  /** The time that tasks spent on making them. */
+  readonly ms: number;
+}
 
 function withChildren(node: PhysicalPlan, replacements: PhysicalPlan[]): PhysicalPlan {
   return mapPhysicalChildren(node, () => replacements.shift()!);
@@ -114,7 +120,7 @@ export class Scheduler {
   }
 
   /** Runs a stage into blocks, whose memory is kept under `id`. */
-  private async keep(id: number, stage: Stage, route: Route | null): Promise<{ blocks: Block[]; ms: number }> {
+  private async keep(id: number, stage: Stage, route: Route | null): Promise<Kept> {
     const home = this.query.resources.home(stage.plan.output.map(() => false));
     const results = await this.run(stage, { kind: 'blocks', route, home });
     this.holders.set(id, home.holders[0]);
@@ -125,50 +131,66 @@ export class Scheduler {
   }
 
   /** A stage that gives the rows of `plan` and can run more than once, and its size. */
-  private async repeatable(plan: PhysicalPlan): Promise<{ stage: Stage; blocks: readonly Block[]; id: number }> {
-    const id = nextId();
+  private async repeatable(plan: PhysicalPlan, id: number): Promise<Kept & { stage: Stage }> {
     const stage = await this.cutter.stageOf(plan, 1);
     const inMemory = this.cutter.blocksOf(stage.plan);
-    if (inMemory) return { stage, blocks: inMemory, id };
-    const { blocks } = await this.keep(id, stage, null);
-    return { stage: this.cutter.stageOver(blocks, plan.output), blocks, id };
+    if (!inMemory) {
+      const kept = await this.keep(id, stage, null);
+      return { ...kept, stage: this.cutter.stageOver(kept.blocks, plan.output) };
+    }
+    this.query.metrics.set(plan.id, { rows: total(inMemory, 'rows'), ms: 0 });
+    return { blocks: inMemory, ms: 0, stage: this.cutter.stageOver(inMemory, plan.output) };
   }
 
-  private release(id: number): void {
-    this.query.resources.releaseHolder(this.holders.get(id) ?? 0);
-  }
-
-  private async shuffle({ id, child, partitioning, requested }: ExchangeExec): Promise<void> {
+  private async shuffle(exchange: ExchangeExec): Promise<void> {
+    const { id, child, partitioning, requested } = exchange;
     const { partitions } = partitioning;
     const bucketsPerPartition =
       partitions === 1 || partitioning.kind === 'roundRobin' ? 1 : Math.ceil(LEAST_BUCKETS / partitions);
     const buckets = partitions * bucketsPerPartition;
-    let kept: { blocks: Block[]; ms: number };
-    if (partitioning.kind === 'single' || partitions === 1) {
+    let kept: Kept & Partial<Stored>;
+    if (partitioning.kind === 'single' || partitions === 1)
       kept = await this.keep(id, await this.cutter.stageOf(child, 1), null);
-    } else if (partitioning.kind === 'range') {
-      const input = await this.repeatable(child);
-      const ranges = await rangeBounds(input.stage, input.blocks, partitioning.keys, buckets, this.query);
-      kept = await this.keep(id, input.stage, { kind: 'range', keys: partitioning.keys, bounds: ranges, buckets });
-      this.release(input.id);
-    } else {
-      kept = await this.keep(id, await this.cutter.stageOf(child, 2), { ...partitioning, buckets });
-    }
-    const stored: Stored = { blocks: kept.blocks, partitions, bucketsPerPartition, fixed: requested === 'count' };
+    else if (partitioning.kind === 'range') kept = await this.shuffleByRange(exchange, partitioning.keys, buckets);
+    else kept = await this.keep(id, await this.cutter.stageOf(child, 2), { ...partitioning, buckets });
+    const stored: Stored = { partitions, bucketsPerPartition, fixed: requested === 'count', ...kept };
     this.cutter.stored.set(id, stored);
     this.query.metrics.set(id, storedMetrics(stored, kept.ms));
   }
 
+  private async shuffleByRange(
+    { id, child, partitioning }: ExchangeExec,
+    keys: readonly SortKey[],
+    buckets: number,
+  ): Promise<Kept & Partial<Stored>> {
+    const input = await this.repeatable(child, id);
+    const { blocks, ms } = input;
+    const { action, machine } = this.query;
+    if (action.settings.adaptive && total(blocks, 'bytes') < machine.tuning.inlineBytes) {
+      // So few rows would be merged into one task again, so they all go to the first range, unsampled.
+      const inFirst = (block: Block): Block => ({
+        ...block,
+        starts: new Int32Array(partitioning.partitions + 1).fill(block.rows, 1),
+      });
+      return { blocks: blocks.map(inFirst), ms, bucketsPerPartition: 1 };
+    }
+    const unranged = this.holders.get(id);
+    const bounds = await rangeBounds(input.stage, blocks, keys, buckets, this.query);
+    const kept = await this.keep(id, input.stage, { kind: 'range', keys, bounds, buckets });
+    this.query.resources.releaseHolder(unranged ?? 0);
+    return { blocks: kept.blocks, ms: ms + kept.ms };
+  }
+
   private async broadcast({ id, child, keys }: BroadcastExec): Promise<void> {
-    const input = await this.repeatable(child);
+    const input = await this.repeatable(child, id);
     const [rows, bytes] = [total(input.blocks, 'rows'), total(input.blocks, 'bytes')];
     if (keys.length > 0 && !this.fitsMemory(bytes)) throw new BroadcastTooLarge();
     const holder = this.query.resources.holder();
     const [{ built, sinkMs }] = await this.run(asOneTask(input.stage), { kind: 'build', keys, rows, holder });
-    this.release(input.id);
+    this.query.resources.releaseHolder(this.holders.get(id) ?? 0);
     this.holders.set(id, holder);
     this.cutter.built.set(id, built as BuildSide);
-    this.query.metrics.set(id, { rows, bytes, ms: sinkMs });
+    this.query.metrics.set(id, { rows, bytes, ms: input.ms + sinkMs });
   }
 
   /** Where a limit's input has several tasks, each keeps its own first rows in a stage before. */

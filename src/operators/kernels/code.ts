@@ -88,16 +88,16 @@ export class Code {
   }
 
   /** The loop over the batch's rows. In it, `break row` goes on to the next. */
-  rows(write: () => void): void {
+  rows(many: boolean, write: () => void): void {
     this.line('n |= 0;');
-    this.repeat('i', '0', 'n', () => this.block('row:', write));
+    this.repeat('i', '0', 'n', () => this.block('row:', write), many ? 4 : 1);
   }
 
-  private repeat(index: string, from: string, to: string, write: () => void): void {
+  private repeat(index: string, from: string, to: string, write: () => void, most = 4): void {
     const start = this.body.length;
     this.block('', write);
     const body = this.body.splice(start).join('\n');
-    const times = body.includes('for (') ? 1 : Math.max(1, Math.min(4, Math.floor(UNROLLED_LENGTH / body.length)));
+    const times = body.includes('for (') ? 1 : Math.max(1, Math.min(most, Math.floor(UNROLLED_LENGTH / body.length)));
     this.line(unrolled(index, from, to, body, times));
   }
 

@@ -15,6 +15,15 @@ type Loop = (
   extras: readonly unknown[],
 ) => number;
 
+interface Generated {
+  readonly loop: Loop;
+  readonly params: readonly unknown[];
+  readonly many: boolean;
+}
+
+/** Fewer rows do not repay the longer code of an unrolled loop. */
+const MANY_ROWS = 2048;
+
 /**
  * One loop over a batch, generated for each shape of input that it meets, so a column without nulls is never tested
  * for them. `writeRow` writes its body, where `i` counts rows, `r` is the row's position, and `count` is the result.
@@ -22,7 +31,7 @@ type Loop = (
 export class Kernel {
   private readonly facts = new ExpressionFacts();
   private readonly positions: readonly number[];
-  private readonly loops = new Map<string, { loop: Loop; params: readonly unknown[] }>();
+  private readonly loops = new Map<string, Generated>();
 
   constructor(
     exprs: readonly Expr[],
@@ -38,19 +47,20 @@ export class Kernel {
     let shape = selection ? 'S[i]; //' : 'i; //';
     for (const position of this.positions) shape += ` ${shapeOf(columns[position])}`;
     let found = this.loops.get(shape);
-    if (!found) this.loops.set(shape, (found = this.generate(shape, columns)));
+    const many = length >= MANY_ROWS;
+    if (!found || (many && !found.many)) this.loops.set(shape, (found = this.generate(shape, columns, many)));
     return found.loop(found.params, columns, selection, length, extras);
   }
 
-  private generate(shape: string, columns: readonly Vector[]): { loop: Loop; params: readonly unknown[] } {
+  private generate(shape: string, columns: readonly Vector[], many: boolean): Generated {
     const code = new Code();
     code.line('let count = 0;');
-    code.rows(() => {
+    code.rows(many, () => {
       // With the shape in its text, a function meets one kind of array at each place.
       code.line(`const r = ${shape}`);
       this.writeRow(new Translator(code, this.facts, this.context, this.input, columns));
     });
     code.line('return count;');
-    return { loop: compile<Loop>(['P', 'C', 'S', 'n', 'X'], code.text()), params: code.params };
+    return { loop: compile<Loop>(['P', 'C', 'S', 'n', 'X'], code.text()), params: code.params, many };
   }
 }

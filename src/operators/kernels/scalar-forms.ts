@@ -115,6 +115,12 @@ function nullTest(prefix: string): Form {
     plain(BOOLEAN, translator.code.constant(`${prefix}${translator.term(args[0], bindings).isNull}`));
 }
 
+const isNaN: Form = ({ args }, translator, bindings) => {
+  const term = translator.term(args[0], bindings);
+  const value = valueOf(translator.code, term);
+  return plain(BOOLEAN, translator.code.constant(`!${term.isNull} && ${value} !== ${value}`));
+};
+
 const rand: Form = (call, { code, context }) => {
   const random = perTask(context, call, () => new Random((call.args[0] as Literal).value as Exact, context.taskIndex));
   return plain(call.type, code.constant(`${code.param(random)}.next()`));
@@ -132,6 +138,7 @@ export const SCALAR_FORMS: ReadonlyMap<string, Form> = new Map([
     isNull: nullTest(''),
     isNotNull: nullTest('!'),
     isIn,
+    isNaN,
     field,
     struct,
     eqNullSafe,

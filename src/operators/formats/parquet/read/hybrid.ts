@@ -1,3 +1,4 @@
+import { tightLoop } from '../../../kernels/tight-loop.js';
 import { damaged } from '../failure.js';
 import { Cursor } from './cursor.js';
 
@@ -21,6 +22,29 @@ export const LOADED_BITS = 25;
 /** From this length, a native fill beats a loop. */
 export const LONG_RUN = 48;
 
+type Unpacking<Extra extends unknown[]> = [
+  view: DataView,
+  start: number,
+  bit: number,
+  width: number,
+  from: number,
+  ...Extra,
+];
+
+/** A loop over a packed run of at most LOADED_BITS a value, in which `body` has each as `value`, for the position `at`. */
+export function unpackLoop<Extra extends unknown[]>(
+  params: string,
+  body: string,
+): (length: number, ...args: Unpacking<Extra>) => number {
+  return tightLoop<Unpacking<Extra>>(
+    `view start# bit# width# from# ${params}`,
+    `const value = (view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & ~(-1 << width), at = (from + i) | 0;
+    bit = (bit + width) | 0; ${body}`,
+  );
+}
+
+const unpack = unpackLoop<[out: Int32Array]>('out', 'out[at] = value; if (value > count) count = value;');
+
 /** Puts values in an array, and notes the greatest. */
 class Unpacker implements RunSink {
   /** A value that overflows 31 bits counts as the most that fits. */
@@ -40,25 +64,7 @@ class Unpacker implements RunSink {
       for (let i = from; i < to; i++, bit += width) this.repeated(bitsAt(view, start, bit, width), i, i + 1);
       return;
     }
-    const { out } = this;
-    const mask = ~(-1 << width);
-    let { greatest } = this;
-    let i = from;
-    for (; 2 * width <= LOADED_BITS && i + 1 < to; i += 2, bit = (bit + 2 * width) | 0) {
-      const word = view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7);
-      const first = word & mask;
-      const second = (word >> width) & mask;
-      out[i] = first;
-      out[i + 1] = second;
-      if (first > greatest) greatest = first;
-      if (second > greatest) greatest = second;
-    }
-    for (; i < to; i++, bit = (bit + width) | 0) {
-      const value = (view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & mask;
-      out[i] = value;
-      if (value > greatest) greatest = value;
-    }
-    this.greatest = greatest;
+    this.greatest = Math.max(this.greatest, unpack(to - from, view, start, bit, width, from, this.out));
   }
 }
 
