@@ -62,6 +62,7 @@ describe('a mistake fails at the call that wrote it', () => {
     ['COLUMN_ALREADY_EXISTS', /'v' twice/, () => t.withColumns({ v: lit(1), V: lit(2) })],
     ['INVALID_ARGUMENT', /ordered window/, () => t.select(pf.rank().over(Window.partitionBy('k')))],
     ['INVALID_ARGUMENT', /x.plus\(1\) for x \+ 1/, () => pf.transform('xs', (x) => x + 1)],
+    ['INVALID_ARGUMENT', /x.eq\(1\) for x === 1/, () => pf.filter('xs', (x) => x === 1)],
     ['INVALID_ARGUMENT', /undefined/, () => col('v').eq(undefined)],
     ['INVALID_ARGUMENT', /a function|a Function/, () => t.filter((row) => row.v > 1)],
     ['INVALID_ARGUMENT', /must follow when/, () => col('v').otherwise(1)],

@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { col, count, countDistinct, greatest, max, Observation, sum, udf } from '../../src/index.js';
+import { col, count, countDistinct, greatest, lit, max, Observation, sum, udf } from '../../src/index.js';
 import { expectHealthy, moduleUdf, open, range } from './support.js';
 
 describe.each([0, 2])('with %i workers', (workers) => {
@@ -61,7 +61,7 @@ describe.each([0, 2])('with %i workers', (workers) => {
 
   test('observe of no rows gives a count of 0', async () => {
     const observation = new Observation();
-    const none = range(open({ workers }), 100).filter(false);
+    const none = range(open({ workers }), 100).filter(lit(false));
     await none.observe(observation, count().as('rows'), sum('id').as('total')).collect();
     expect(observation.get()).toEqual({ rows: 0, total: null });
   });

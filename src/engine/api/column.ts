@@ -190,6 +190,12 @@ export class Column<T = unknown, Name extends string = string, Reads extends str
     return new Column({ kind: 'over', value: this.syntax, window: window?.syntax ?? { partitionBy: [], orderBy: [] } });
   }
 
+  /** @internal JavaScript's operators call this. Left alone, `col('a') > 1` would quietly be false. */
+  valueOf(): never {
+    const message = "JavaScript's operators do not work on a Column. Write x.plus(1) for x + 1, x.gt(1) for x > 1.";
+    throw new PlanframeError('INVALID_ARGUMENT', message);
+  }
+
   private call(name: string, ...others: readonly unknown[]): Column {
     return callOf(name, [this.syntax, ...others.map(valueSyntax)]);
   }

@@ -2,6 +2,7 @@ import type { Table } from 'apache-arrow';
 import { FLAG } from '../../operators/formats/text/options.js';
 import { advisePlan, type Advice } from '../../planner/advisor/advisor.js';
 import { aggregate, deduplicate, observe } from '../../planner/analyzer/aggregation.js';
+import { sameName } from '../../planner/analyzer/names.js';
 import { drop, rename, select, withColumns } from '../../planner/analyzer/projection.js';
 import { aliased, derive, type Relation } from '../../planner/analyzer/relation.js';
 import { filter, repartition, sort } from '../../planner/analyzer/rows.js';
@@ -28,10 +29,16 @@ import type { Schema } from './schema-types.js';
 import type { Lookup, Row } from './value-types.js';
 import { DataFrameWriter } from './writer.js';
 
+type Inspect = (value: unknown, options: object) => string;
 type NamesIn<R> = readonly (NameIn<R> | readonly NameIn<R>[])[];
 
 function nameList(owner: string, names: readonly unknown[]): string[] {
   return names.flat().map((name) => checkText(owner, "columns' names", name));
+}
+
+/** Text with a comparison in it is taken for SQL, unless a column really has that name. */
+function isName(given: unknown, columns: readonly string[]): boolean {
+  return typeof given === 'string' && (!/^[^`]*[<=>]/.test(given) || columns.some((name) => sameName(name, given)));
 }
 
 /**
@@ -81,7 +88,14 @@ export class DataFrame<R = Row> {
   }
 
   /** Keeps the rows where `condition` is true, not those where it is false or null. */
-  filter<C extends ColumnIn<R> | boolean>(condition: C & Checked<R, C>): DataFrame<R> {
+  filter<C extends ColumnIn<R>>(condition: C & Checked<R, C>): DataFrame<R> {
+    if (!(condition instanceof Column) && !isName(condition, this.columns)) {
+      throw badArgument(
+        'filter',
+        "a Column such as col('a').eq(1), not SQL, a function or the result of ===",
+        condition,
+      );
+    }
     return this.next(filter(this.relation, inputSyntax(condition)));
   }
 
@@ -276,6 +290,11 @@ export class DataFrame<R = Row> {
     const { plan } = this.relation;
     const action = this.context.action('advise', options);
     return advisePlan(plan, this.context.backend.physicalPlan(plan, action), action.settings);
+  }
+
+  /** @internal What `console.log` prints. */
+  [Symbol.for('nodejs.util.inspect.custom')](_depth: number, options: object, inspect: Inspect): string {
+    return `DataFrame ${inspect(this.schema, options)} (await show() prints its rows)`;
   }
 
   private next<T>(relation: Relation): DataFrame<T> {

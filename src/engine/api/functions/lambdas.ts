@@ -14,8 +14,8 @@ function lambda(owner: string, callback: (...args: Argument[]) => unknown, names
   const params = names.map((name): Parameter => ({ kind: 'parameter', name }));
   const result = callback(...params.map((param) => new Column(param)));
   if (result instanceof Column) return { kind: 'lambda', params, body: result.syntax };
-  // JavaScript's own operators turn a Column into text, NaN or a boolean, which must not pass for a constant.
-  const message = `The callback of ${owner} must return a Column. It works on Columns, not values: write x.plus(1) for x + 1, and lit() for a constant.`;
+  // `===`, `!` and templates turn a Column into a boolean or text, which must not pass for a constant.
+  const message = `The callback of ${owner} must return a Column. It works on Columns, not values: write x.eq(1) for x === 1, and lit() for a constant.`;
   throw new PlanframeError('INVALID_ARGUMENT', message);
 }
 
