@@ -1,0 +1,3 @@
+import { queryOnWorkers } from './workers.js';
+
+console.log(JSON.stringify(await queryOnWorkers()));
