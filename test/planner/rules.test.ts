@@ -63,6 +63,20 @@ const CASES = {
         t.select('v', col('v').times(2).as('d')).select(transform(array('v'), (x) => x.plus(col('d')))),
     },
   },
+  PropagateConstants: {
+    fires: {
+      'into a join': ({ t, u }) => t.select('v', lit(1).as('a')).distinct().join(u, 'a'),
+      'out of the keys': ({ t }) => t.withColumn('k', lit('x')).groupBy('k', 'a').agg(sum('v')),
+    },
+    spares: {
+      'the only key': ({ t }) => t.groupBy(lit(1).as('k')).agg(sum('v')),
+      'a padded side': ({ t, u }) =>
+        t
+          .join(u.withColumn('k', lit(1)), 'a', 'left')
+          .groupBy('k', 'b')
+          .agg(sum('w')),
+    },
+  },
   FoldConstants: {
     fires: { arithmetic: ({ t }) => t.select(col('v').plus(lit(2).times(3)).as('x')) },
     spares: {
@@ -72,6 +86,7 @@ const CASES = {
   },
   SimplifyExpressions: {
     fires: {
+      'a test that no choice passes': ({ t }) => t.filter(when(col('a').gt(1), 'x').otherwise('y').eq('z')),
       logic: ({ t }) => t.filter(col('a').gt(col('b')).not().and(lit(true))),
       'a common factor': ({ t }) =>
         t.filter(
@@ -146,7 +161,11 @@ const CASES = {
     },
   },
   RemoveSorts: {
-    fires: { 'below a sum': ({ t }) => sums(t.orderBy('v')), 'below a sort': ({ t }) => t.orderBy('a').orderBy('v') },
+    fires: {
+      'below a sum': ({ t }) => sums(t.orderBy('v')),
+      'below a sort': ({ t }) => t.orderBy('a').orderBy('v'),
+      'of one row': ({ t }) => t.agg(sum('v').as('s')).crossJoin(t.agg(count())).orderBy('s'),
+    },
     spares: {
       'below first': ({ t }) => t.orderBy('v').agg(first('a')),
       'below a limit': ({ t }) => sums(t.orderBy('v').limit(5)),
@@ -161,13 +180,18 @@ const CASES = {
   },
   RemoveDeduplication: {
     fires: {
+      'a distinct of floats that are computed with': ({ t }) =>
+        t.select(col('v').times(-0.5).as('x')).distinct().select(col('x').cast('string')).distinct(),
       'a distinct below max': ({ t }) => t.distinct().groupBy('a').agg(max('v')),
       'an unread outer join below a distinct': ({ t, u }) => t.join(u, 'a', 'left').select('b').distinct(),
     },
     spares: { 'a distinct below count': ({ t }) => t.distinct().groupBy('a').agg(count()) },
   },
   RemoveLookups: {
-    fires: { 'an unread grouped side': ({ t, u }) => u.join(sums(t), 'a', 'left').select('w') },
+    fires: {
+      'below a window': ({ t, u }) => t.join(sums(t.join(u, 'a')), 'a', 'left').select('a', rank().over(byA)),
+      'an unread grouped side': ({ t, u }) => u.join(sums(t), 'a', 'left').select('w'),
+    },
     spares: { 'a side with repeated keys': ({ t, u }) => t.join(u, 'a', 'left').select('v') },
   },
   MergeWindows: {
@@ -187,6 +211,7 @@ const CASES = {
   },
   LimitGroups: {
     fires: {
+      'below the first rank': ({ t }) => t.withColumn('n', rank().over(byA)).filter(col('n').lt(1)),
       'the first two of a group': ({ t }) => t.withColumn('n', rank().over(byA)).filter(col('n').lt(3)),
       'the first two of all': ({ t }) =>
         t.withColumn('n', rowNumber().over(Window.orderBy('v'))).filter(col('n').le(2)),

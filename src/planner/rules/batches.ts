@@ -5,6 +5,7 @@ import { inferFilters } from './infer-filters.js';
 import { limitGroups } from './limit-groups.js';
 import { mergeWindows } from './merge-windows.js';
 import { narrowOuterJoins } from './narrow-outer-joins.js';
+import { propagateConstants } from './propagate-constants.js';
 import { propagateEmpty } from './propagate-empty.js';
 import { pruneColumns } from './prune-columns.js';
 import { pushFiltersIntoScans } from './push-filters-into-scans.js';
@@ -27,6 +28,7 @@ export const BATCHES: readonly RuleBatch[] = [
       // Pruning comes before collapsing, which counts a column that is passed on as one that must be computed anyway.
       pruneColumns,
       collapseProjects,
+      propagateConstants,
       foldConstants,
       simplifyExpressions,
       propagateEmpty,

@@ -2,12 +2,12 @@
  * Under a filter such as `rank <= 3`, keeps only each group's first rows, before the shuffle.
  * Unsafe where the Window also computes something that looks at later rows, such as `lead`, `ntile` or a sum.
  */
-import type { Expr } from '../expression.js';
+import type { Expr, Named } from '../expression.js';
 import { logical, type Filter, type GroupLimit, type LogicalPlan, type Window } from '../logical.js';
 import { isNumeric } from '../types.js';
 import type { Rule } from './rule.js';
 import { MIRRORED, isComparison } from './support/comparisons.js';
-import { conjunctsOf, isCall } from './support/conditions.js';
+import { FALSE, conjunctsOf, isCall } from './support/conditions.js';
 import { hasVolatile, mostRows, transformUp, withChild } from './support/plans.js';
 import { isVolatile } from './support/traits.js';
 
@@ -50,7 +50,7 @@ function limitBelow(filter: Filter, window: Window): LogicalPlan {
       count: Math.min(MOST_KEPT + 1, ...conjuncts.map((conjunct) => upperBound(conjunct, column.id))),
     }))
     .sort((a, b) => a.count - b.count);
-  if (!isRanking(ranking) || count < 1 || count > MOST_KEPT || mostRows(child) <= count) return filter;
+  if (!isRanking(ranking) || count > MOST_KEPT || mostRows(child) <= count) return filter;
   const limited =
     partitionBy.length === 0 && ranking === 'rowNumber'
       ? firstRows(window, count)
@@ -61,6 +61,10 @@ function limitBelow(filter: Filter, window: Window): LogicalPlan {
 function limit(plan: LogicalPlan): LogicalPlan {
   if (plan.kind !== 'filter' || plan.child.kind !== 'window' || isVolatile(plan.condition)) return plan;
   const window = plan.child;
+  const conjuncts = conjunctsOf(plan.condition);
+  const isBelowFirst = ({ expr, column }: Named): boolean =>
+    isRanking(expr.name) && conjuncts.some((conjunct) => upperBound(conjunct, column.id) < 1);
+  if (window.items.some(isBelowFirst)) return { ...plan, condition: FALSE };
   const mayLimit = isRankingOnly(window) && window.child.kind !== 'groupLimit' && !hasVolatile(window);
   return mayLimit ? limitBelow(plan, window) : plan;
 }

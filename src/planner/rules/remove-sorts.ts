@@ -1,11 +1,11 @@
 /*
- * Drops a Sort whose order nothing above it keeps or uses, and sort keys that are constant.
+ * Drops a Sort whose order nothing above it keeps or uses, one of a single row, and sort keys that are constant.
  * Unsafe below a Limit, Sample, Observe, Window or volatile expression, and below an aggregate such as `first`.
  */
 import { logical, type LogicalPlan } from '../logical.js';
 import { mapChildren } from '../tree.js';
 import type { Rule } from './rule.js';
-import { hasVolatile, withChild } from './support/plans.js';
+import { hasVolatile, mostRows, withChild } from './support/plans.js';
 import { isOrderSensitive } from './support/traits.js';
 
 function usesInputOrder(plan: LogicalPlan, isOrderUsed: boolean): boolean {
@@ -34,7 +34,7 @@ function remove(original: LogicalPlan, isOrderUsed: boolean): LogicalPlan {
   let plan = original;
   if (plan.kind === 'sort') {
     const keys = plan.keys.filter((key) => key.expr.kind !== 'literal');
-    if (!isOrderUsed || keys.length === 0) return remove(plan.child, isOrderUsed);
+    if (!isOrderUsed || keys.length === 0 || mostRows(plan.child) <= 1) return remove(plan.child, isOrderUsed);
     if (keys.length < plan.keys.length) plan = logical({ ...plan, keys });
   }
   const isUsedHere = usesInputOrder(plan, isOrderUsed);

@@ -51,8 +51,25 @@ function simplifyWhen(call: Call): Expr {
     if (call.args[index].kind !== 'literal') args.push(call.args[index], call.args[index + 1]);
   }
   args.push(call.args[Math.min(index + 1, call.args.length - 1)]);
-  if (args.length === 1) return args[0];
+  const last = args[args.length - 1];
+  if (args.every((arg, at) => at % 2 === 0 || sameExpr(arg, last))) return last;
   return args.length === call.args.length ? call : { ...call, args };
+}
+
+const isResultAt = (choice: Call, at: number): boolean => at % 2 === 1 || at === choice.args.length - 1;
+
+function isChoiceOfLiterals(expr: Expr): boolean {
+  if (!isCall(expr, 'when')) return false;
+  return expr.args.every((arg, at) => !isResultAt(expr, at) || arg.kind === 'literal' || isChoiceOfLiterals(arg));
+}
+
+/** A test of a choice among literals is a choice among its answers, which are known before any row is read. */
+function testEachChoice(test: Call): Expr {
+  const [choice, other] = test.args.filter((arg) => arg.kind !== 'literal');
+  if (test.type.kind !== 'boolean' || !choice || other || !isChoiceOfLiterals(choice) || canFail(test)) return test;
+  const { args } = choice as Call;
+  const tested = (result: Expr): Expr => ({ ...test, args: test.args.map((arg) => (arg === choice ? result : arg)) });
+  return booleanCall('when', ...args.map((arg, at) => (isResultAt(choice as Call, at) ? tested(arg) : arg)));
 }
 
 function simplifyCoalesce(call: Call): Expr {
@@ -79,12 +96,12 @@ function simplify(expr: Expr): Expr {
     case 'coalesce':
       return simplifyCoalesce(expr);
     case 'eq':
-      return isLiteral(expr.args[1], true) ? expr.args[0] : expr;
+      return isLiteral(expr.args[1], true) ? expr.args[0] : testEachChoice(expr);
     case 'eqNullSafe':
       if (sameExpr(expr.args[0], expr.args[1])) return TRUE;
       return isLiteral(expr.args[1], null) ? booleanCall('isNull', expr.args[0]) : expr;
     default:
-      return expr;
+      return testEachChoice(expr);
   }
 }
 

@@ -56,7 +56,7 @@ function isDistinctCount(item: AggregateItem): boolean {
 /** The one argument of all the distinct counts, if grouping by it as well would change no other aggregate. */
 function distinctArgument({ aggregates }: AggregateExec): Expr | undefined {
   const [first, ...others] = aggregates.filter(isDistinctCount).map((item) => item.expr.args[0]);
-  if (!first || aggregates.some((item) => isOrderSensitive(item.expr))) return undefined;
+  if (!first || first.kind === 'literal' || aggregates.some((item) => isOrderSensitive(item.expr))) return undefined;
   return others.every((other) => sameExpr(other, first)) ? first : undefined;
 }
 

@@ -122,8 +122,14 @@ export function mostRows(plan: LogicalPlan): number {
       return plan.keys.length === 0 ? 1 : mostRows(plan.child);
     case 'union':
       return plan.inputs.reduce((total, input) => total + mostRows(input), 0);
+    case 'join': {
+      const left = mostRows(plan.left);
+      if (plan.type === 'semi' || plan.type === 'anti' || left === Infinity) return left;
+      const right = mostRows(plan.right);
+      // A row without a match may be kept.
+      return Math.max(Math.max(1, left) * Math.max(1, right), plan.type === 'full' ? left + right : 0);
+    }
     case 'scan':
-    case 'join':
     case 'explode':
       return Infinity;
     default:
