@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { approxPercentile, createSession } from '../../src/index.js';
 import { DistinctSketch } from '../../src/operators/aggregate/sketches/distinct.js';
 import { QuantileSketch } from '../../src/operators/aggregate/sketches/quantile.js';
 import { randomNumbers } from './support.js';
@@ -69,4 +70,11 @@ describe('QuantileSketch', () => {
       }
     }
   });
+});
+
+test('keeps an approximate percentile of decimals within their type', async () => {
+  const most = `${'9'.repeat(20)}.${'9'.repeat(10)}`;
+  const frame = createSession({ workers: 0 }).fromRows([[most], [`-${most}`]], { x: 'decimal(30,10)' });
+  const ends = frame.agg(approxPercentile('x', 0).as('least'), approxPercentile('x', 1).as('most'));
+  expect(await ends.collect()).toEqual([{ least: `-${most}`, most }]);
 });

@@ -75,7 +75,10 @@ export class Sketcher implements Accumulator {
     const { args, type } = this.item.expr;
     const value = sketch.quantile((args[1] as Literal).value as number);
     if (value === null || !isWide(type)) return value;
-    // The greatest int64 rounds up on its way through a float64.
-    return toExact(BigInt(value) - (value === 2 ** 63 && type.kind === 'int64' ? 1n : 0n));
+    // A type's greatest values round up, past its end, on their way through a float64.
+    const most = (type.kind === 'decimal' ? 10n ** BigInt(type.precision) : 2n ** 63n) - 1n;
+    const least = type.kind === 'decimal' ? -most : -most - 1n;
+    const exact = BigInt(value);
+    return toExact(exact > most ? most : exact < least ? least : exact);
   }
 }
