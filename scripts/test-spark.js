@@ -10,7 +10,11 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 /** The tests are many tiny queries, for which compiling costs more than it saves. */
 const FOR_TINY_QUERIES = {
   javaOptions: '-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=512m -XX:+UseParallelGC',
-  settings: { 'spark.sql.codegen.wholeStage': false, 'spark.connect.progress.reportInterval': '200ms' },
+  settings: {
+    'spark.sql.codegen.wholeStage': false,
+    'spark.sql.codegen.factoryMode': 'NO_CODEGEN',
+    'spark.connect.progress.reportInterval': '200ms',
+  },
 };
 
 let server;

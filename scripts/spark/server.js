@@ -6,11 +6,13 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { FOLDER, JARS, install } from './install.js';
 
 const HOST = '127.0.0.1';
 const START_MS = 240_000;
 const STOP_MS = 15_000;
+const CONFIGURATION = fileURLToPath(new URL('.', import.meta.url));
 const LOGS = join(FOLDER, 'logs');
 
 async function freePort() {
@@ -36,7 +38,13 @@ class Processes {
   async start(name, script, args, readyText) {
     const log = join(LOGS, `${name}.log`);
     const output = openSync(log, 'w');
-    const env = { ...process.env, SPARK_HOME: this.home, SPARK_LOCAL_IP: HOST, SPARK_LOCAL_DIRS: this.scratch };
+    const env = {
+      ...process.env,
+      SPARK_HOME: this.home,
+      SPARK_CONF_DIR: CONFIGURATION,
+      SPARK_LOCAL_IP: HOST,
+      SPARK_LOCAL_DIRS: this.scratch,
+    };
     const child = spawn(join(this.home, 'bin', script), args, {
       cwd: this.scratch,
       env,
@@ -103,9 +111,10 @@ export async function startSpark({ port, workers = 0, settings = {}, javaOptions
     'spark.driver.memory': '4g',
     'spark.executor.extraClassPath': join(JARS, '*'),
     'spark.executor.memory': '2g',
-    // The defaults, 200 and 50, are for far more cores.
+    // The defaults, 200, 50 and 10,000, are for far more cores. Vacuum runs that last number of tasks.
     'spark.sql.shuffle.partitions': 4,
     'spark.databricks.delta.snapshotPartitions': 1,
+    'spark.sql.sources.parallelPartitionDiscovery.parallelism': 2,
     ...settings,
   };
   try {

@@ -50,7 +50,13 @@ export async function absolutePath(path: string, job: Job): Promise<string> {
 export async function historyOf(path: string, limit: number | undefined, job: Job): Promise<HistoryEntry[]> {
   const most = limit === undefined || limit >= 2 ** 31 ? '' : ` LIMIT ${Math.max(1, limit)}`;
   const columns = ['version', 'timestamp', 'operation', 'operationParameters', 'operationMetrics'].map(columnNamed);
-  const rows = await job.rows<HistoryRow>(project(sql(`DESCRIBE HISTORY ${tableAt(path)}${most}`), columns));
+  const history = project(sql(`DESCRIBE HISTORY ${tableAt(path)}${most}`), columns);
+  const rows = await job.rows<HistoryRow>(history).catch(async (error: unknown) => {
+    // Only a read tells a missing folder from one that is not a table.
+    if (error instanceof PlanframeError && error.code === 'INVALID_TABLE')
+      await schemaOf(dataSource('delta', [path], {}), job);
+    throw error;
+  });
   return rows.slice(0, limit).map(({ version, timestamp, operation, operationParameters, operationMetrics }) => {
     const metrics = Object.entries(operationMetrics ?? {}).map(([name, value]) => [name, Number(value)] as const);
     return {

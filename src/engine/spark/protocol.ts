@@ -43,7 +43,7 @@ enum InterruptType { INTERRUPT_TYPE_UNSPECIFIED = 0; INTERRUPT_TYPE_OPERATION_ID
 message InterruptResponse { repeated string interrupted_ids = 2; }
 message ReleaseSessionRequest { string session_id = 1; User user_context = 2; }
 message ErrorsRequest { string session_id = 1; User user_context = 2; string error_id = 3; }
-message ErrorsResponse { repeated Error errors = 4; }
+message ErrorsResponse { repeated Error errors = 2; }
 message Error { string message = 2; }
 
 message AnalyzeRequest {

@@ -12,6 +12,8 @@ const SEMANTICS: SparkSettings = {
   'spark.sql.sources.partitionOverwriteMode': 'static',
   'spark.sql.parquet.outputTimestampType': 'TIMESTAMP_MICROS',
   'spark.sql.timestampType': 'TIMESTAMP_LTZ',
+  // Spark resolves about one step of a plan in each round.
+  'spark.sql.analyzer.maxIterations': '2000',
   // These two keep users' text as it is in Delta commands.
   'spark.sql.variable.substitute': 'false',
   'spark.sql.parser.escapedStringLiterals': 'false',
