@@ -42,6 +42,7 @@ class Processes {
       ...process.env,
       SPARK_HOME: this.home,
       SPARK_CONF_DIR: CONFIGURATION,
+      SPARK_MASTER_OPTS: '-Dspark.master.rest.enabled=false',
       SPARK_LOCAL_IP: HOST,
       SPARK_LOCAL_DIRS: this.scratch,
     };
@@ -76,12 +77,7 @@ async function startCluster(processes, workers) {
   const port = await freePort();
   const master = `spark://${HOST}:${port}`;
   const own = ['--host', HOST, '--webui-port', '0'];
-  const masterArgs = [
-    '-Dspark.master.rest.enabled=false',
-    'org.apache.spark.deploy.master.Master',
-    '--port',
-    `${port}`,
-  ];
+  const masterArgs = ['org.apache.spark.deploy.master.Master', '--port', `${port}`];
   await processes.start('master', 'spark-class', [...masterArgs, ...own], 'New state: ALIVE');
   for (let worker = 1; worker <= workers; worker++) {
     const resources = ['--cores', '1', '--memory', '2g', '--work-dir', join(processes.scratch, `worker-${worker}`)];

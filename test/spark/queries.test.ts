@@ -189,6 +189,15 @@ describe('plans', async () => {
     expect(await cached.explain()).not.toContain('InMemoryTableScan');
   });
 
+  it('count the exchanges of a cache that is filled from another', async () => {
+    const inner = (await spark.read.parquet(`${folder}/t`)).groupBy('a', 'v').agg(count()).cache();
+    await inner.collect();
+    const outer = inner.join(pf.broadcast(total(inner)), 'a', 'left').cache();
+    await outer.collect();
+    expect(spark.history().at(-1).exchanges).toEqual({ shuffle: 1, broadcast: 1, reused: 0 });
+    for (const frame of [outer, inner]) frame.unpersist();
+  });
+
   it("leave nothing in the server's cache after close", async () => {
     const other = pf.createSession({ remote: REMOTE });
     const query = async (session) => (await session.read.parquet(`${folder}/t`)).distinct();

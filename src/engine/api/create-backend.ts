@@ -16,7 +16,7 @@ function remoteBackend(address: RemoteAddress): Backend {
     (loading ??= import('../spark/backend.js').then(({ SparkBackend }) => new SparkBackend(address, cached)));
   return {
     read: async (...args) => (await spark()).read(...args),
-    collect: async (...args) => (await spark()).collect(...args),
+    collect: async (plan, action) => (await spark()).collect(plan, action),
     async *stream(...args) {
       yield* (await spark()).stream(...args);
     },

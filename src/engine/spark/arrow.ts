@@ -11,7 +11,7 @@ import { batchesOf } from '../memory-tables.js';
 /** An Arrow stream whose columns are named by position. */
 export function streamOf(source: MemorySource): Uint8Array {
   const fields = source.schema.map(({ type }, index) => ({ name: `_${index}`, type }));
-  return tableToIPC(arrowTable(fields, batchesOf(source)), 'stream');
+  return tableToIPC(arrowTable(fields, batchesOf(source), false), 'stream');
 }
 
 export function tableOf(stream: Uint8Array): TableData {

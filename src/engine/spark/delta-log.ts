@@ -22,7 +22,7 @@ interface HistoryRow {
   readonly version: number;
   readonly timestamp: Date;
   readonly operation: string | null;
-  readonly operationParameters: Record<string, string> | null;
+  readonly operationParameters: Record<string, string | null> | null;
   readonly operationMetrics: Record<string, string> | null;
 }
 
@@ -63,7 +63,7 @@ export async function historyOf(path: string, limit: number | undefined, job: Jo
       version,
       timestamp,
       operation: operation ?? 'UNKNOWN',
-      parameters: operationParameters ?? {},
+      parameters: Object.fromEntries(Object.entries(operationParameters ?? {}).map(([name, it]) => [name, String(it)])),
       metrics: Object.fromEntries(metrics.filter(([, value]) => Number.isFinite(value))),
     };
   });

@@ -16,15 +16,12 @@ const SAME_CODES: readonly ErrorCode[] = [
 
 /** Spark's classes for the errors that the local engine has under another code. The first match counts. */
 const OTHER_CLASSES: readonly (readonly [RegExp, ErrorCode])[] = [
-  [
-    /^(DELTA_PATH_DOES_NOT_EXIST|FAILED_READ_FILE\.FILE_NOT_EXIST|DELTA_TABLE_NOT_FOUND|UNABLE_TO_INFER_SCHEMA)/,
-    'PATH_NOT_FOUND',
-  ],
+  [/^(DELTA_PATH_DOES_NOT_EXIST|FAILED_READ_FILE\.FILE_NOT_EXIST|UNABLE_TO_INFER_SCHEMA)/, 'PATH_NOT_FOUND'],
   [/^DELTA_PATH_EXISTS/, 'PATH_ALREADY_EXISTS'],
   [/^(FAILED_READ_FILE\.PARQUET_COLUMN|CANNOT_MERGE_|CONFLICTING_PARTITION|DELTA_FAILED_TO_MERGE)/, 'SCHEMA_MISMATCH'],
   [/^(DELTA_METADATA_MISMATCH|_LEGACY_ERROR_TEMP_DELTA_0007)/, 'SCHEMA_MISMATCH'],
   [/^(FAILED_READ_FILE|MALFORMED_|CANNOT_READ_FILE_FOOTER)/, 'MALFORMED_FILE'],
-  [/^DELTA_(MISSING_DELTA_TABLE|MISSING_TRANSACTION_LOG|TABLE_ONLY_OPERATION)/, 'INVALID_TABLE'],
+  [/^DELTA_(MISSING_DELTA_TABLE|MISSING_TRANSACTION_LOG|TABLE_NOT_FOUND|TABLE_ONLY_OPERATION)/, 'INVALID_TABLE'],
   [
     /^DELTA_(VERSION_NOT_FOUND|TIMESTAMP_(EARLIER|GREATER)|CANNOT_RESTORE_T|TRUNCATED_TRANSACTION)/,
     'VERSION_NOT_FOUND',
@@ -56,7 +53,9 @@ function codeOf(message: string): ErrorCode | undefined {
 /** Drops the JVM's stack, the plan or query text that Spark appends, and advice that users cannot take. */
 function brief(message: string): string {
   return message
-    .split(/\n\s+at \S+\(|\n+(?:Driver|JVM) stacktrace|\n== (?:SQL|DataFrame)|(?<=SQLSTATE: \w{5})[;\n]/)[0]
+    .split(
+      /\n\s*(?:at )?\S+\(\w+\.(?:scala|java)[:)]|\n+(?:Driver|JVM) stacktrace|\n== (?:SQL|DataFrame)|(?<=SQLSTATE: \w{5})[;\n]/,
+    )[0]
     .replace(/ If necessary set "spark\.sql\.ansi.*? error\./, '')
     .trim();
 }

@@ -56,27 +56,28 @@ function detailsIn(blocks: readonly string[]): Map<number, string> {
 export function parseExplain(text: string): PlanNode {
   const [outline, ...blocks] = text.split('\n\n');
   const details = detailsIn(blocks.toReversed());
-  const top: PlanNode[] = [];
-  const open = [{ column: -1, children: top }];
-  for (const line of outline.split('\n').slice(1)) {
+  const lines = outline.split('\n').map((line) => {
     const [, lead, label] = /^([\s:+-]*)(?:\* )?(.*)$/.exec(line)!;
-    const isHeading = label.startsWith('==');
-    // A heading's plan starts in the heading's own column.
-    const column = lead.length - (isHeading ? 0.5 : 0);
-    while (open.at(-1)!.column >= column) open.pop();
-    const siblings = open.at(-1)!.children;
-    if (isHeading) {
-      open.push({ column, children: label.includes('Initial') ? [] : siblings });
-      continue;
-    }
+    return { column: lead.length, label };
+  });
+  let at = 1;
+  const planUnder = (heading: RegExp): PlanNode[] => {
+    if (!heading.test(lines[at]?.label ?? '')) return [];
+    at++;
+    return [parseNode()];
+  };
+  const parseNode = (): PlanNode => {
+    const { column, label } = lines[at++];
     const [, title = label, id] = /^(.*?) \((\d+|unknown)\)/.exec(label) ?? [];
     const [name, rest] = nameAndRest(title);
-    const detail = [rest, details.get(Number(id))].filter(Boolean).join(' ');
-    const node: Node = { id: Number(id) || 0, name, detail, children: [] };
-    siblings.push(node);
-    open.push({ column, children: node.children });
-  }
-  return top[0];
+
+    // Within a cache that another cache reads, Spark puts these headings in the wrong column.
+    const children = planUnder(/^== (Final|Current) Plan/);
+    if (children.length > 0) planUnder(/^== Initial Plan/);
+    while (lines[at]?.column > column && !lines[at].label.startsWith('==')) children.push(parseNode());
+    return { id: Number(id) || 0, name, detail: [rest, details.get(Number(id))].filter(Boolean).join(' '), children };
+  };
+  return parseNode();
 }
 
 function metricsOf({ executionMetrics: all }: MetricNode): PlanNode['metrics'] {

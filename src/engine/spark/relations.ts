@@ -65,7 +65,7 @@ export class Translator {
       if (!this.done.has(plan)) this.done.set(plan, this.convert(plan));
       return this.done.get(plan)!;
     } catch (error) {
-      throw error instanceof RangeError && /call stack/.test(error.message) ? tooDeep() : error;
+      throw error instanceof RangeError && error.message.includes('call stack') ? tooDeep() : error;
     }
   }
 

@@ -2,7 +2,7 @@
  * Under a filter such as `rank <= 3`, keeps only each group's first rows, before the shuffle.
  * Unsafe where the Window also computes something that looks at later rows, such as `lead`, `ntile` or a sum.
  */
-import type { Expr, Named } from '../expression.js';
+import type { Expr, WindowItem } from '../expression.js';
 import { logical, type Filter, type GroupLimit, type LogicalPlan, type Window } from '../logical.js';
 import { isNumeric } from '../types.js';
 import type { Rule } from './rule.js';
@@ -62,7 +62,7 @@ function limit(plan: LogicalPlan): LogicalPlan {
   if (plan.kind !== 'filter' || plan.child.kind !== 'window' || isVolatile(plan.condition)) return plan;
   const window = plan.child;
   const conjuncts = conjunctsOf(plan.condition);
-  const isBelowFirst = ({ expr, column }: Named): boolean =>
+  const isBelowFirst = ({ expr, column }: WindowItem): boolean =>
     isRanking(expr.name) && conjuncts.some((conjunct) => upperBound(conjunct, column.id) < 1);
   if (window.items.some(isBelowFirst)) return { ...plan, condition: FALSE };
   const mayLimit = isRankingOnly(window) && window.child.kind !== 'groupLimit' && !hasVolatile(window);
