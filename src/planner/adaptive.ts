@@ -8,7 +8,7 @@ import { above } from './strategy/nodes.js';
 // Adaptive execution: choices made between stages, from measured sizes.
 
 const MIB = 2 ** 20;
-const SKEW_FACTOR = 5;
+export const SKEW_FACTOR = 5;
 
 /** Items `from` up to `to`. */
 export interface Span {

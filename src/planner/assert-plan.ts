@@ -1,7 +1,8 @@
 import type { Advice } from './advisor/advice.js';
 import { PlanframeError } from './errors.js';
 import type { PlanInfo, PlanNode } from './explain/plan-info.js';
-import { checkOptionNames, suggest } from './suggest.js';
+import { checkOptionNames } from './options.js';
+import { suggest } from './suggest.js';
 
 export interface PlanExpectations {
   /** The most Exchanges. A reused one counts once. */

@@ -2,7 +2,6 @@ import type { LogicalPlan } from './logical.js';
 import type { PhysicalPlan } from './physical.js';
 import { BATCHES } from './rules/batches.js';
 import { RuleContext, runBatches } from './rules/rule.js';
-import { shareSubexpressions } from './rules/share-subexpressions.js';
 import type { Settings } from './settings.js';
 import { ensureRequirements } from './strategy/ensure-requirements.js';
 import { chooseOperators } from './strategy/operators.js';
@@ -22,9 +21,6 @@ export const RULE_NAMES: readonly string[] = [
   ...BATCHES.flatMap((batch) => batch.rules.map((rule) => rule.name)),
   ...Object.values(STRATEGY_RULES),
 ];
-
-/** The rules that Spark, with its default settings, does not have in full. */
-export const RULES_SPARK_LACKS: readonly string[] = [shareSubexpressions.name, STRATEGY_RULES.joinOnFewerKeys];
 
 export function planQuery(analyzed: LogicalPlan, settings: Settings): PlannedQuery {
   const context = new RuleContext(settings);

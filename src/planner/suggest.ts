@@ -1,5 +1,3 @@
-import { PlanframeError } from './errors.js';
-
 function editDistance(from: string, to: string): number {
   let previous = Array.from({ length: to.length + 1 }, (_, index) => index);
   for (let i = 1; i <= from.length; i++) {
@@ -30,13 +28,4 @@ export function suggest(name: string, choices: readonly string[]): string {
   if (meant !== undefined) return `Did you mean '${meant}'?`;
   const listed = choices.slice(0, MOST_LISTED).map((choice) => `'${choice}'`);
   return `Choose from ${listed.join(', ')}${choices.length > MOST_LISTED ? ', …' : ''}.`;
-}
-
-/** Refuses any key of `options` that is not `known`. `owner` names the call, as in `read.csv`. */
-export function checkOptionNames(owner: string, options: object, known: readonly string[]): void {
-  for (const name of Object.keys(options)) {
-    if (!known.includes(name)) {
-      throw new PlanframeError('INVALID_OPTION', `${owner} has no option '${name}'. ${suggest(name, known)}`);
-    }
-  }
 }

@@ -117,3 +117,8 @@ export function formatType(type: DataType): string {
 export function sameType(a: DataType, b: DataType): boolean {
   return a === b || (a.kind === b.kind && formatType(a) === formatType(b));
 }
+
+export function holdsMap(type: DataType): boolean {
+  if (type.kind === 'struct') return type.fields.some((field) => holdsMap(field.type));
+  return type.kind === 'list' ? holdsMap(type.element) : type.kind === 'map';
+}

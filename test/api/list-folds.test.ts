@@ -26,3 +26,14 @@ it('folds zipped lists alike before and after a null or the end of the shorter',
   const frame = createSession({ workers: 0 }).fromRows(rows, { a: 'list<float64>', b: 'list<float64>' });
   expect(await frame.select(folded.as('folded')).collect()).toEqual(expected);
 });
+
+it('sums floats as floats, from a start that JavaScript can only write as an integer', async () => {
+  const frame = createSession({ workers: 0 }).fromRows([{ xs: [0.25, 1.5] }]);
+  const mean = aggregate(
+    'xs',
+    0,
+    (total, x) => total.plus(x),
+    (total) => total.div(2),
+  );
+  expect(await frame.select(mean.as('mean')).collect()).toEqual([{ mean: 0.875 }]);
+});

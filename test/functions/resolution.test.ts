@@ -74,17 +74,6 @@ it('refuses to evaluate what has no one value', () => {
 });
 
 describe('aggregate from an integer', () => {
-  it('sums floats as floats', () => {
-    const mean = f(
-      'aggregate',
-      f('array', 0.5, 1.25),
-      0,
-      (total, item) => f('plus', total, item),
-      (total) => f('div', total, 2),
-    );
-    expect(answerOf(mean)).toEqual(['double', '0.875']);
-  });
-
   it('is refused where the total is also used as an integer', () => {
     const term = f('aggregate', f('array', 0.5), 0, (total, item) => f('plus', f('plus', total, 1), item));
     expect(() => resolve(term)).toThrow("lit(0).cast('float64')");

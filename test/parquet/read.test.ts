@@ -1,8 +1,8 @@
 import { copyFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { loadZstd } from '../../src/operators/formats/binary/zstd.js';
 import { parquet } from '../../src/operators/formats/parquet/index.js';
-import { loadZstd } from '../../src/operators/formats/parquet/zstd.js';
 import { usedBytes } from '../../src/operators/memory/pool.js';
 import { failure } from '../convert/arbitraries.js';
 import { bytesOf, craft, int32s, levels, node, page } from './craft.js';

@@ -13,7 +13,7 @@ import {
   rowNumber,
   sum,
 } from '../../src/index.js';
-import { RULE_NAMES, RULES_SPARK_LACKS } from '../../src/planner/plan-query.js';
+import { RULE_NAMES } from '../../src/planner/plan-query.js';
 import { bag, expectIdempotent, tables } from './support.js';
 
 const total = (column, name = 's') => sum(column).as(name);
@@ -112,6 +112,8 @@ function queries(options) {
 }
 
 const planned = queries({});
+/** The rules that Spark, with its default settings, does not have in full. */
+const RULES_SPARK_LACKS = ['ShareSubexpressions', 'JoinOnFewerKeys'];
 const sortMerged = queries({ preferSortMergeJoin: true, disabledRules: RULES_SPARK_LACKS });
 const unoptimized = queries({ disabledRules: RULE_NAMES });
 

@@ -1,16 +1,16 @@
 import type { Table } from 'apache-arrow';
-import { FLAG, oneOf } from '../../operators/formats/text/options.js';
 import { readValue } from '../../operators/vectors/values.js';
 import type { Batch } from '../../operators/vectors/vector.js';
 import { rowCount } from '../../planner/analyzer/aggregation.js';
 import { PlanframeError } from '../../planner/errors.js';
 import type { ExplainMode } from '../../planner/explain/plan-info.js';
 import { logical, type LogicalPlan } from '../../planner/logical.js';
+import { FLAG, oneOf, wholeWithin } from '../../planner/options.js';
 import type { ActionOptions } from '../backend.js';
 import { toArrowTable } from '../convert/arrow.js';
 import { rowsFromBatch } from '../convert/rows.js';
 import { showText } from '../convert/show.js';
-import { badArgument, checkOptions, wholeWithin } from './checks.js';
+import { badArgument, checkOptions } from './checks.js';
 import { ACTION_RULES, type Context } from './context.js';
 import { checkRowsFit } from './result-size.js';
 

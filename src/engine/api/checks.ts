@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
-import { checkOptions as checkRules, type OptionRule, type OptionRules } from '../../operators/formats/text/options.js';
 import { PlanframeError } from '../../planner/errors.js';
 import { describeJs, kindOf } from '../../planner/js-values/inspect.js';
+import { checkOptions as checkRules, wholeWithin, type OptionRule, type OptionRules } from '../../planner/options.js';
 import { nearest } from '../../planner/suggest.js';
 import { parseType } from '../../planner/type-parser.js';
 import type { DataType, Field } from '../../planner/types.js';
@@ -13,13 +13,6 @@ export function badArgument(owner: string, expected: string, given: unknown): Pl
 export function checkText(owner: string, expected: string, given: unknown): string {
   if (typeof given !== 'string') throw badArgument(owner, expected, given);
   return given;
-}
-
-export function wholeWithin(least: number, most = Infinity): OptionRule {
-  return {
-    expected: `a whole number from ${least}${most === Infinity ? '' : ` to ${most}`}`,
-    accepts: (value) => Number.isSafeInteger(value) && (value as number) >= least && (value as number) <= most,
-  };
 }
 
 export function checkWhole(owner: string, given: unknown, least: number): number {

@@ -1,7 +1,7 @@
 import { literalOf } from '../../planner/analyzer/literal.js';
 import type { CallSyntax, Syntax } from '../../planner/analyzer/syntax.js';
 import { PlanframeError } from '../../planner/errors.js';
-import { oneOf } from '../../operators/formats/text/options.js';
+import { oneOf } from '../../planner/options.js';
 import { badArgument, checkOptions, checkText, typeFrom } from './checks.js';
 import type { ValueOfType } from './schema-types.js';
 import type { Arithmetic, ColumnOrValue, ReadByValue, TypeOfValue } from './value-types.js';

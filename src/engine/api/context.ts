@@ -1,9 +1,9 @@
-import type { OptionRules } from '../../operators/formats/text/options.js';
 import type { Relation } from '../../planner/analyzer/relation.js';
 import { PlanframeError } from '../../planner/errors.js';
 import type { PlanInfo } from '../../planner/explain/plan-info.js';
 import type { ActionName, ActionRecord, Execution } from '../../planner/history.js';
 import type { LogicalPlan } from '../../planner/logical.js';
+import type { OptionRules } from '../../planner/options.js';
 import type { Settings } from '../../planner/settings.js';
 import type { Action, ActionOptions, Backend } from '../backend.js';
 import { checkOptions } from './checks.js';

@@ -1,5 +1,4 @@
 import type { Table } from 'apache-arrow';
-import { FLAG } from '../../operators/formats/text/options.js';
 import { advisePlan, type Advice } from '../../planner/advisor/advisor.js';
 import { aggregate, deduplicate, observe } from '../../planner/analyzer/aggregation.js';
 import { sameName } from '../../planner/analyzer/names.js';
@@ -11,6 +10,7 @@ import { union, unionByName } from '../../planner/analyzer/union.js';
 import type { ExplainMode, PlanInfo } from '../../planner/explain/plan-info.js';
 import { distinctKeys } from '../../planner/js-values/to-js.js';
 import { logical, type LogicalPlan } from '../../planner/logical.js';
+import { FLAG } from '../../planner/options.js';
 import { formatType } from '../../planner/types.js';
 import type { ActionOptions } from '../backend.js';
 import * as actions from './actions.js';

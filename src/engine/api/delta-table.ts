@@ -4,7 +4,7 @@ import { standaloneCondition } from '../../planner/analyzer/table-change.js';
 import { PlanframeError } from '../../planner/errors.js';
 import type { Expr } from '../../planner/expression.js';
 import type { LogicalPlan, Scan } from '../../planner/logical.js';
-import { checkOptionNames } from '../../planner/suggest.js';
+import { checkOptionNames } from '../../planner/options.js';
 import { scanOf } from '../../planner/tree.js';
 import type { Action, ActionOptions } from '../backend.js';
 import type { ChangeResult, DeltaTableBackend, HistoryEntry, TableVersion, VacuumOptions } from '../table-backend.js';

@@ -1,5 +1,5 @@
-import type { OptionRule } from '../../operators/formats/text/options.js';
 import { kindOf } from '../../planner/js-values/inspect.js';
+import type { OptionRule } from '../../planner/options.js';
 import { Column } from './column.js';
 
 export const CONDITION: OptionRule = {

@@ -1,11 +1,11 @@
 import { availableParallelism, totalmem } from 'node:os';
-import { FLAG, type OptionRule, type OptionRules } from '../../operators/formats/text/options.js';
 import { PlanframeError } from '../../planner/errors.js';
+import { FLAG, wholeWithin, type OptionRule, type OptionRules } from '../../planner/options.js';
 import { RULE_NAMES } from '../../planner/plan-query.js';
 import type { Settings } from '../../planner/settings.js';
 import { suggest } from '../../planner/suggest.js';
 import { findZone } from '../../planner/time/zone.js';
-import { checkObject, checkOptions, TEXT, wholeWithin } from './checks.js';
+import { checkObject, checkOptions, TEXT } from './checks.js';
 
 /** A number of bytes, or text such as `'512MiB'` or `'2g'`. Every unit is a power of 1024, as in Spark. */
 export type ByteSize = number | string;

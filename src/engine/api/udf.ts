@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { FLAG, type OptionRules } from '../../operators/formats/text/options.js';
 import type { UdfTarget } from '../../planner/expression.js';
+import { FLAG, type OptionRules } from '../../planner/options.js';
 import { registerClosure } from '../udf-registry.js';
 import { badArgument, checkObject, checkOptions, TEXT, typeFrom } from './checks.js';
 import { Column, inputSyntax } from './column.js';

@@ -1,11 +1,11 @@
 import type { CsvWriteOptions } from '../../operators/formats/csv/options.js';
 import type { JsonWriteOptions } from '../../operators/formats/json/options.js';
 import type { ParquetWriteOptions } from '../../operators/formats/parquet/options.js';
-import { oneOf } from '../../operators/formats/text/options.js';
 import { positionOf } from '../../planner/analyzer/names.js';
 import type { Relation } from '../../planner/analyzer/relation.js';
 import { standaloneCondition } from '../../planner/analyzer/table-change.js';
 import { PlanframeError } from '../../planner/errors.js';
+import { oneOf } from '../../planner/options.js';
 import type { ActionOptions, StorageFormat, WriteResult, WriteSpec } from '../backend.js';
 import type { FileWriteOptions } from '../files/write.js';
 import { checkObject, checkPath, checkText, splitOptions } from './checks.js';

@@ -2,10 +2,10 @@ import { renameSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { PlanframeError } from '../../planner/errors.js';
 import type { QueryRunner } from '../backend.js';
-import { hasCode, temporaryPath, withIoErrors } from '../delta/disk.js';
 import { listLog } from '../delta/log.js';
 import { loadSnapshot } from '../delta/snapshot.js';
 import { writeDelta } from '../delta/write.js';
+import { hasCode, temporaryPath, withIoErrors } from '../disk.js';
 import type { CatalogBackend, TableInfo } from '../table-backend.js';
 import { createEntry, entryNames, managedTable, qualify, readEntry, removeEntry } from './entries.js';
 

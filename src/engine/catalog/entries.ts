@@ -1,7 +1,7 @@
 import { readFileSync, readdirSync, unlinkSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { PlanframeError, messageOf } from '../../planner/errors.js';
-import { createExclusively, hasCode, makeFolder, syncFolder } from '../delta/disk.js';
+import { createExclusively, hasCode, makeFolder, syncFolder } from '../disk.js';
 import type { TableInfo } from '../table-backend.js';
 
 /*

@@ -9,9 +9,9 @@ import { readValues, vectorFromValues } from '../../operators/vectors/values.js'
 import { denseBatch } from '../../operators/vectors/vector.js';
 import { PlanframeError, messageOf } from '../../planner/errors.js';
 import { newAttribute } from '../../planner/expression.js';
+import { removeLitter, temporaryPath } from '../disk.js';
 import type { LogAction } from './actions.js';
 import { V1_COLUMNS, V2_COLUMNS, fromJson, toJson } from './checkpoint-schema.js';
-import { removeLitter, temporaryPath } from './disk.js';
 import { LOG_FOLDER, checkAction, logPath, readActions, type Checkpoint } from './log.js';
 import { localPath } from './paths.js';
 import { writerFeatures } from './protocol.js';

@@ -1,8 +1,8 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { PlanframeError, messageOf } from '../../planner/errors.js';
+import { hasCode } from '../disk.js';
 import type { LogAction } from './actions.js';
-import { hasCode } from './disk.js';
 
 export const LOG_FOLDER = '_delta_log';
 

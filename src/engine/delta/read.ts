@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { PlanframeError } from '../../planner/errors.js';
 import type { LogicalPlan } from '../../planner/logical.js';
+import { checkOptionNames } from '../../planner/options.js';
 import type { FileSource, Source } from '../../planner/source.js';
-import { checkOptionNames } from '../../planner/suggest.js';
 import { children } from '../../planner/tree.js';
 import type { Action, ReadSpec } from '../backend.js';
-import { withIoErrors } from './disk.js';
+import { withIoErrors } from '../disk.js';
 import { travel } from './history.js';
 import type { Snapshot } from './snapshot.js';
 import { sourceOf } from './source.js';

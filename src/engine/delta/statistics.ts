@@ -1,5 +1,6 @@
 import type { WrittenFile } from '../../operators/formats/write-job.js';
 import type { ColumnStats } from '../../planner/source.js';
+import { MILLIS_PER_DAY } from '../../planner/time/calendar.js';
 import { isFloat, isNested, type DataType } from '../../planner/types.js';
 import { formatValue } from '../../planner/value-text.js';
 import { toExact, type Exact, type Value } from '../../planner/values.js';
@@ -23,7 +24,6 @@ interface LoggedStats {
 }
 
 const STRING_PREFIX = 32;
-const DAY_MS = 86_400_000;
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)?)?$/;
 
 /** A string above all that start with `prefix`. */
@@ -54,7 +54,7 @@ function readTime(text: string, type: DataType, outward: Outward): Exact | undef
   const [, day, clock = '00:00:00', zone = 'Z'] = TIME.exec(text) ?? [];
   const ms = Date.parse(`${day}T${clock}${zone}`);
   if (Number.isNaN(ms)) return undefined;
-  if (type.kind === 'date') return Math.floor(ms / DAY_MS);
+  if (type.kind === 'date') return Math.floor(ms / MILLIS_PER_DAY);
   // Times are cut to milliseconds, and before 1970 some writers cut upwards.
   const slack = outward > 0 || ms <= 0 ? outward * 999 : 0;
   return Math.abs(ms) < 9e12 ? ms * 1000 + slack : toExact(BigInt(ms) * 1000n + BigInt(slack));
@@ -123,7 +123,7 @@ export function readStatistics(file: AddFile, layout: Layout): (ColumnStats | un
 }
 
 function writeTime(value: Exact, type: DataType, outward: Outward): string | undefined {
-  const micros = BigInt(value) * (type.kind === 'date' ? BigInt(DAY_MS) * 1000n : 1n);
+  const micros = BigInt(value) * (type.kind === 'date' ? BigInt(MILLIS_PER_DAY) * 1000n : 1n);
   const rest = Number(micros % 1000n);
   const date = new Date(Number(micros / 1000n) + (Math.sign(rest) === outward ? outward : 0));
   if (!(date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999)) return undefined;

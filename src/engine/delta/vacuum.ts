@@ -1,11 +1,11 @@
 import { existsSync, lstatSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { FLAG, checkOptions } from '../../operators/formats/text/options.js';
 import { PlanframeError } from '../../planner/errors.js';
 
+import { FLAG, checkOptions } from '../../planner/options.js';
+import { hasCode, removeEmptyFolders } from '../disk.js';
 import type { VacuumOptions } from '../table-backend.js';
 import type { FileAction } from './actions.js';
-import { hasCode, removeEmptyFolders } from './disk.js';
 import { commitTime } from './history.js';
 import { LOG_FOLDER, listLog, logPath, readActions } from './log.js';
 import { filesBehind } from './paths.js';

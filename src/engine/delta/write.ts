@@ -1,6 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { FLAG, checkOptions } from '../../operators/formats/text/options.js';
 import { PlanframeError } from '../../planner/errors.js';
 import { formatExpr } from '../../planner/explain/expression-text.js';
 import { mapChildExprs, newAttribute, type Attribute, type Expr } from '../../planner/expression.js';
@@ -8,13 +7,14 @@ import { castTo } from '../../planner/functions/cast.js';
 import { makeCall } from '../../planner/functions/registry.js';
 import type { LogicalPlan } from '../../planner/logical.js';
 
+import { FLAG, checkOptions } from '../../planner/options.js';
 import { sameType } from '../../planner/types.js';
 import type { Action, QueryRunner, WriteResult, WriteSpec } from '../backend.js';
+import { makeFolder, removeEmptyFolders, withIoErrors } from '../disk.js';
 import { removeRows } from './change-rows.js';
 import { checkCancelled, commit, type Change } from './commit.js';
 import { conform } from './conform.js';
 import { discardFiles, writeDataFiles } from './data-files.js';
-import { makeFolder, removeEmptyFolders, withIoErrors } from './disk.js';
 import { LOG_FOLDER } from './log.js';
 import { freshLayout, mergedLayout } from './new-schema.js';
 import { checkRepeatable, fails, sum } from './plans.js';

@@ -14,7 +14,7 @@ export interface ListedFile {
   readonly folders: readonly string[];
 }
 
-export const DELTA_LOG = '_delta_log';
+const DELTA_LOG = '_delta_log';
 const GLOB_SIGNS = /[*?[{]|[+@!]\(/;
 
 /** Names that Spark and Hive keep for what is not data. A partition column's name may start with an underscore. */

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, renameSync, rmSync, rmdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PlanframeError, messageOf } from '../../planner/errors.js';
-import { syncFolder } from '../delta/disk.js';
+import { syncFolder } from '../disk.js';
 
 /** A hidden folder where a write makes its files, and the renames that put them in place, all or none. */
 export class Staging {

@@ -3,7 +3,6 @@ import { createBudget, usedBytes } from '../../operators/memory/pool.js';
 import type { Sink, TaskResult } from '../../operators/task/task.js';
 import type { Batch } from '../../operators/vectors/vector.js';
 import { removeJobFiles } from '../../operators/write.js';
-import { PlanframeError } from '../../planner/errors.js';
 import { explainText, planInfo } from '../../planner/explain/explain.js';
 import type { ExplainMode, PlanInfo } from '../../planner/explain/plan-info.js';
 import type { Execution } from '../../planner/history.js';
@@ -12,6 +11,7 @@ import type { PhysicalPlan } from '../../planner/physical.js';
 import type { Source } from '../../planner/source.js';
 import type { Action, Backend, CollectLayout, QueryRunner, ReadSpec, WriteResult, WriteSpec } from '../backend.js';
 import { createCatalog } from '../catalog/catalog.js';
+import { closedError } from '../closed-error.js';
 import { readDelta } from '../delta/read.js';
 import { openDeltaTable } from '../delta/table.js';
 import { writeDelta } from '../delta/write.js';
@@ -166,8 +166,4 @@ export class LocalBackend implements Backend, QueryRunner {
       this.end(runner);
     }
   }
-}
-
-function closedError(): PlanframeError {
-  return new PlanframeError('SESSION_CLOSED', 'The session was closed before this query finished.');
 }

@@ -1,14 +1,10 @@
-import { PlanframeError } from '../../planner/errors.js';
 import type { RemoteAddress } from '../api/remote-address.js';
 import type { Action } from '../backend.js';
+import { closedError } from '../closed-error.js';
 import { Channel } from './channel.js';
 import { Job } from './job.js';
 import { ServerSession } from './server-session.js';
 import { sparkSettings } from './settings.js';
-
-function closedError(): PlanframeError {
-  return new PlanframeError('SESSION_CLOSED', 'The session was closed before this query finished.');
-}
 
 /**
  * A session's link to its server. Spark's settings belong to a session there, so each set of options from `withOptions`

@@ -1,8 +1,8 @@
 /* What a Delta table's log says, as the server reads it. */
 
 import { PlanframeError } from '../../planner/errors.js';
+import { checkOptionNames } from '../../planner/options.js';
 import type { RemoteSource } from '../../planner/source.js';
-import { checkOptionNames } from '../../planner/suggest.js';
 import type { ReadSpec } from '../backend.js';
 import { checkTravel } from '../delta/history.js';
 import type { HistoryEntry } from '../table-backend.js';

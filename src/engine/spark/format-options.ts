@@ -4,7 +4,7 @@ import * as csv from '../../operators/formats/csv/options.js';
 import type { FormatOptions } from '../../operators/formats/format.js';
 import * as json from '../../operators/formats/json/options.js';
 import * as parquet from '../../operators/formats/parquet/options.js';
-import { FLAG, checkOptions } from '../../operators/formats/text/options.js';
+import { FLAG, checkOptions } from '../../planner/options.js';
 import type { StorageFormat } from '../backend.js';
 import { cannotRunRemotely } from './calls.js';
 

@@ -24,7 +24,7 @@ export function project(input: Relation, expressions: readonly Expression[]): Re
   return { project: { input, expressions } };
 }
 
-export function renamed(input: Relation, columnNames: readonly string[]): Relation {
+function renamed(input: Relation, columnNames: readonly string[]): Relation {
   return { toDf: { input, columnNames } };
 }
 

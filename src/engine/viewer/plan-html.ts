@@ -1,6 +1,6 @@
-import { FLAG } from '../../operators/formats/text/options.js';
 import { adviseHistory, type Advice } from '../../planner/advisor/advisor.js';
 import type { PlanInfo } from '../../planner/explain/plan-info.js';
+import { FLAG } from '../../planner/options.js';
 import { explain } from '../api/actions.js';
 import { badArgument, checkOptions } from '../api/checks.js';
 import { ACTION_RULES, Context } from '../api/context.js';

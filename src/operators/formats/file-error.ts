@@ -3,7 +3,7 @@ import { PlanframeError, messageOf } from '../../planner/errors.js';
 const CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'permission is denied',
   EDQUOT: 'the disk quota is used up',
-  EEXIST: 'a file is in the way of a folder',
+  EEXIST: 'a file is in the way',
   EFBIG: 'the file is larger than the system allows',
   EISDIR: 'it is a folder',
   ELOOP: 'its symbolic links form a loop',

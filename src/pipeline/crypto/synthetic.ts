@@ -1,3 +1,4 @@
+import { HOUR_MS } from '../durations.js';
 import { seededRandom } from '../random.js';
 
 export const MOST_SYNTHETIC_COINS = 2000;
@@ -5,7 +6,6 @@ export const MOST_SYNTHETIC_COINS = 2000;
 const SEED = 1;
 const START_MS = Date.UTC(2024, 0, 1);
 const HOURS = 30 * 24;
-const HOUR_MS = 3_600_000;
 /** The share of prices, caps and volumes that are null, as some are in real replies. */
 const MISSING = 0.002;
 

@@ -1,6 +1,7 @@
 // Which rows of the table a harvest replaces.
 import { col, lit, type Column } from '../../index.js';
-import { DAY_MS, marketDate, marketMidnight } from './market-days.js';
+import { DAY_MS } from '../durations.js';
+import { marketDate, marketMidnight } from './market-days.js';
 import type { Bar } from './massive.js';
 import type { DateRange } from './request.js';
 

@@ -1,7 +1,7 @@
-export const MARKET_ZONE = 'America/New_York';
-export const DAY_MS = 86_400_000;
+import { DAY_MS, HOUR_MS } from '../durations.js';
 
-const HOUR_MS = 3_600_000;
+export const MARKET_ZONE = 'America/New_York';
+
 const marketHour = new Intl.DateTimeFormat('en-US', { timeZone: MARKET_ZONE, hour: 'numeric', hourCycle: 'h23' });
 
 export function utcDate(epochMs: number): string {

@@ -1,3 +1,4 @@
+import { SKEW_FACTOR } from '../adaptive.js';
 import { formatBytes, formatCount } from '../explain/units.js';
 import { exprsOf } from '../rules/support/expressions.js';
 import type { ExchangeExec, PhysicalPlan } from '../physical.js';
@@ -5,7 +6,6 @@ import { estimate, sum } from '../statistics.js';
 import type { Advice } from './advice.js';
 import { asArguments, belowRowWork, type Query } from './query.js';
 
-const SKEW_FACTOR = 5;
 /** A few dozen empty partitions cost too little to mention. */
 const LEAST_EMPTY = 64;
 

@@ -35,8 +35,3 @@ export function explodedType({ expr, name }: Reference): DataType {
   const message = `explode needs a list or a map, but ${name} is ${formatType(expr.type)}.`;
   throw new PlanframeError('DATATYPE_MISMATCH', message);
 }
-
-export function holdsMap(type: DataType): boolean {
-  if (type.kind === 'struct') return type.fields.some((field) => holdsMap(field.type));
-  return type.kind === 'list' ? holdsMap(type.element) : type.kind === 'map';
-}

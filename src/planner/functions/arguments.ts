@@ -1,15 +1,20 @@
 import { PlanframeError, type ErrorCode } from '../errors.js';
 import { formatExpr } from '../explain/expression-text.js';
 import type { Expr } from '../expression.js';
-import { FLOAT64, NULL, formatType, isInteger, isNested, isNumeric, listOf, type DataType } from '../types.js';
+import {
+  FLOAT64,
+  NULL,
+  formatType,
+  isInteger,
+  isNested,
+  isNumeric,
+  listOf,
+  holdsMap,
+  type DataType,
+} from '../types.js';
 import { castTo } from './cast.js';
 import { canAssign, commonType } from './coercion.js';
 import { showTyped } from './failure.js';
-
-function holdsMap(type: DataType): boolean {
-  if (type.kind === 'struct') return type.fields.some((field) => holdsMap(field.type));
-  return type.kind === 'list' ? holdsMap(type.element) : type.kind === 'map';
-}
 
 /** The arguments of one call, with the checks and implicit casts that definitions share. */
 export class Arguments {

@@ -68,7 +68,7 @@ export function preparedOnce<T>(prepare: (text: string) => T): (text: Value) => 
 }
 
 /** The text of a string literal. */
-export function constantText(expr: Expr | undefined): string | undefined {
+function constantText(expr: Expr | undefined): string | undefined {
   return expr?.kind === 'literal' && typeof expr.value === 'string' ? expr.value : undefined;
 }
 

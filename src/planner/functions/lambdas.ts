@@ -1,5 +1,5 @@
-import { mapChildExprs, someExpr, type Expr, type Lambda } from '../expression.js';
-import { BOOLEAN, INT32, NULL, elementType, formatType, isNumeric, listOf, sameType, type DataType } from '../types.js';
+import type { Lambda } from '../expression.js';
+import { BOOLEAN, INT32, elementType, formatType, listOf, sameType, type DataType } from '../types.js';
 import { Arguments } from './arguments.js';
 import { castTo } from './cast.js';
 import { commonType } from './coercion.js';
@@ -18,23 +18,6 @@ function returning(lambda: Lambda, type: DataType): Lambda {
   return { ...lambda, body: castTo(lambda.body, type), type };
 }
 
-/**
- * `merge` with a running total of its own result's type, where it only ever casts the total to that type.
- * JavaScript cannot write 0.0, so a sum of floats starts from an integer.
- */
-function widenTotal(merge: Lambda): Lambda | undefined {
-  const [narrow, ...others] = merge.params;
-  if (!isNumeric(narrow.type) || !sameType(commonType(narrow.type, merge.type) ?? NULL, merge.type)) return undefined;
-  const wide = { ...narrow, type: merge.type };
-  const isNarrow = (expr: Expr): boolean => expr.kind === 'variable' && expr.id === narrow.id && expr !== wide;
-  const widen = (expr: Expr): Expr =>
-    expr.kind === 'call' && expr.name === 'cast' && isNarrow(expr.args[0]) && sameType(expr.type, wide.type)
-      ? wide
-      : mapChildExprs(expr, widen);
-  const body = widen(merge.body);
-  return someExpr(body, isNarrow) ? undefined : { ...merge, params: [wide, ...others], body };
-}
-
 function mergeOf(args: Arguments): Lambda {
   const merge = lambdaAt(args, 2, 2);
   const total = args.at(1).type;
@@ -43,11 +26,8 @@ function mergeOf(args: Arguments): Lambda {
     return returning(merge, total);
   }
   const [from, to] = [total, merge.type].map(formatType);
-  return (
-    widenTotal(merge) ??
-    args.refuse(
-      `starts from ${from}, but its function gives ${to}. Cast one to the other's type, as in lit(0).cast('${to}').`,
-    )
+  return args.refuse(
+    `starts from ${from}, but its function gives ${to}. Cast one to the other's type, as in lit(0).cast('${to}').`,
   );
 }
 

@@ -1,4 +1,5 @@
 import { PlanframeError } from '../errors.js';
+import { MILLIS_PER_DAY } from '../time/calendar.js';
 import { formatType, type DataType, type Field } from '../types.js';
 import { parseValue } from '../value-text.js';
 import { compareValues, toExact, type Value } from '../values.js';
@@ -7,7 +8,6 @@ import { describeJs, kindOf, located, propertyReader } from './inspect.js';
 type Convert = (input: unknown) => Value;
 
 const INTEGER_BITS = { int8: 8, int16: 16, int32: 32, int64: 64 };
-const DAY_MILLIS = 86_400_000;
 
 function mismatch(input: unknown, type: DataType): never {
   throw new PlanframeError('DATATYPE_MISMATCH', `expected ${formatType(type)}, but found ${describeJs(input)}.`);
@@ -141,7 +141,7 @@ function presentFromJs(type: DataType, timeZone: string): Convert {
       return (input) => (kindOf(input) === 'bytes' ? new Uint8Array(input as Uint8Array) : mismatch(input, type));
     case 'date':
       return (input) =>
-        typeof input === 'string' ? parsed(input, type, timeZone) : Math.floor(millisOf(input, type) / DAY_MILLIS);
+        typeof input === 'string' ? parsed(input, type, timeZone) : Math.floor(millisOf(input, type) / MILLIS_PER_DAY);
     case 'timestamp':
     case 'timestamp_ntz':
       return (input) => {

@@ -1,3 +1,5 @@
+export const MILLIS_PER_DAY = 86_400_000;
+
 export interface CivilDate {
   readonly year: number;
   /** 1 to 12. */

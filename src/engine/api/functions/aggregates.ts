@@ -1,4 +1,4 @@
-import { FLAG } from '../../../operators/formats/text/options.js';
+import { FLAG } from '../../../planner/options.js';
 import { checkOptions } from '../checks.js';
 import { Column } from '../column.js';
 import type { Arithmetic, ColumnOrName, Computed, TypeOfInput } from '../value-types.js';

@@ -1,7 +1,7 @@
 import { PlanframeError } from '../../../planner/errors.js';
 import { asBuffer, heap, type Allocator } from '../../memory/allocator.js';
-import { checkLimit } from '../parquet/limits.js';
-import { loadCodec } from '../parquet/read/codecs.js';
+import { checkLimit } from '../binary/limits.js';
+import { loadZstd } from '../binary/zstd.js';
 import { TypeId, expect, type ArrowData, type ArrowDictionary, type ArrowField, type ArrowType } from './data.js';
 import type { FlatTable } from './flatbuffer.js';
 import { rowsOf, type DictionaryPlaces, type IpcFile, type Message } from './ipc-file.js';
@@ -9,7 +9,6 @@ import { decodeLz4Frame } from './lz4-frame.js';
 
 const BUFFER_BYTES = { most: 2 ** 31 - 1, of: 'bytes in a buffer' };
 const UNPACKED_BYTES = { most: 2 ** 30, of: 'bytes in a compressed buffer' };
-const PARQUET_ZSTD = 6;
 const NOT_COMPRESSED = -1;
 const NO_BYTES = new Uint8Array(0);
 
@@ -47,13 +46,17 @@ function buffersOf({ typeId }: ArrowType): BufferName[] {
 async function loadUnpack(compression: FlatTable, memory: Allocator): Promise<Unpack> {
   const codec = compression.integer(0, 1);
   expect(codec === 0 || codec === 1, 'it names an unknown codec');
-  const zstd = codec === 1 && (await loadCodec(PARQUET_ZSTD));
+  const zstd = codec === 1 && (await loadZstd());
   return (packed, bytes) => {
     expect(bytes >= 0 && bytes <= packed.length * (zstd ? 2 ** 15 : 255), 'a compressed buffer claims a wrong size');
     checkLimit(bytes, UNPACKED_BYTES);
     const output = memory.array(Uint8Array, bytes);
     if (!zstd) decodeLz4Frame(packed, output);
-    else if (bytes > 0) output.set(zstd(packed.length, bytes, (into) => into.set(packed)));
+    else if (bytes > 0) {
+      const unpacked = zstd.decompress(packed, bytes);
+      expect(unpacked.length === bytes, 'a compressed buffer claims a wrong size');
+      output.set(unpacked);
+    }
     return output;
   };
 }

@@ -4,7 +4,7 @@ import type { Allocator } from '../../memory/allocator.js';
 import { flatten } from '../../vectors/flatten.js';
 import { constantVector } from '../../vectors/values.js';
 import { bytesVector, fixedVector, listVector, structVector, type Vector } from '../../vectors/vector.js';
-import { canWiden, widen } from '../parquet/read/widen.js';
+import { canWiden, widen } from '../binary/widen.js';
 
 /** A file's column in the wider type that the other files, or a given schema, call for. What it lacks is null. */
 export function conform(vector: Vector | undefined, type: DataType, length: number, memory: Allocator): Vector {

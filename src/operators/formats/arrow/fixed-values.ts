@@ -1,4 +1,5 @@
 import { PlanframeError } from '../../../planner/errors.js';
+import { MILLIS_PER_DAY } from '../../../planner/time/calendar.js';
 import type { DataType } from '../../../planner/types.js';
 import { zeroed, type Allocator, type ArrayClass, type NumberArray } from '../../memory/allocator.js';
 import { isValid, storageOf } from '../../vectors/vector.js';
@@ -14,7 +15,6 @@ export interface Rows {
 }
 
 const MICROS_IN_UNIT = [1_000_000n, 1000n, 1n];
-const DAY_MILLIS = 86_400_000;
 
 /** Elements of a buffer, whatever kind of array it came as. They are copied only where they are not aligned. */
 export function elements<T>(type: ArrayClass<T>, buffer: ArrayBufferView | undefined, start: number, count: number): T {
@@ -86,7 +86,7 @@ function widenedHalves({ data, start, length, memory }: Rows): Float32Array {
 function daysFromMillis({ data, start, length, memory }: Rows): Int32Array {
   const millis = integers({ bitWidth: 64 }, data.values, start, length);
   const days = memory.array(Int32Array, length);
-  for (let row = 0; row < length; row++) days[row] = Math.floor(millis[row] / DAY_MILLIS);
+  for (let row = 0; row < length; row++) days[row] = Math.floor(millis[row] / MILLIS_PER_DAY);
   return days;
 }
 

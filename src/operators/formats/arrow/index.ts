@@ -1,4 +1,4 @@
-import { checkOptionNames } from '../../../planner/suggest.js';
+import { checkOptionNames } from '../../../planner/options.js';
 import type { FileFormat } from '../format.js';
 import { inspectFiles, readSplit, splitFile } from './read.js';
 

@@ -2,8 +2,8 @@
 
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { PlanframeError } from '../../../planner/errors.js';
-import { checkLimit } from '../parquet/limits.js';
-import { readFully } from '../parquet/read/footer.js';
+import { checkLimit } from '../binary/limits.js';
+import { readFully } from '../binary/read-fully.js';
 import { expect, type ArrowField } from './data.js';
 import { FlatTable } from './flatbuffer.js';
 import { readSchema } from './schema.js';

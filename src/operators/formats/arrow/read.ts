@@ -1,13 +1,12 @@
-import { PlanframeError } from '../../../planner/errors.js';
 import type { DataFile } from '../../../planner/source.js';
 import type { Field } from '../../../planner/types.js';
 import { denseBatch, type Batch } from '../../vectors/vector.js';
-import { fileError } from '../file-error.js';
+import { failure } from '../binary/failure.js';
+import { mergeFields } from '../binary/merge-schemas.js';
 import type { FormatContext, Inspection, ReadRequest, Split } from '../format.js';
-import { mergeFields } from '../parquet/read/merge-schemas.js';
 import { BodyReader } from './body.js';
 import { conform } from './conform.js';
-import { ArrowDamage, expect, type ArrowField } from './data.js';
+import { expect, type ArrowField } from './data.js';
 import { vectorFromArrow, type DictionaryCopies } from './from-arrow.js';
 import { IpcFile, rowsOf, type Contents, type DictionaryPlaces } from './ipc-file.js';
 import { fieldsFromArrow, typeFromArrow } from './types.js';
@@ -21,23 +20,13 @@ interface Part {
   readonly positions: number[];
 }
 
-/** Errors are raised with their cause alone, and get the file and column here. */
-function failure(error: unknown, path: string, column?: string): PlanframeError {
-  const place = `${column === undefined ? '' : `column '${column}' of `}the Arrow file ${path}`;
-  if (error instanceof ArrowDamage) {
-    return new PlanframeError('MALFORMED_FILE', `Cannot read ${place}: it is damaged: ${error.message}.`);
-  }
-  if (!(error instanceof PlanframeError)) return fileError(error, 'read', path);
-  return new PlanframeError(error.code, `Cannot read ${place}: ${error.message.replace(/\.$/, '')}.`);
-}
-
 function withContents<T>(path: string, use: (contents: Contents) => T): T {
   let file: IpcFile | undefined;
   try {
     file = new IpcFile(path);
     return use(file.contents());
   } catch (error) {
-    throw failure(error, path);
+    throw failure('Arrow', 'read', path, error);
   } finally {
     file?.close();
   }
@@ -109,7 +98,7 @@ export async function* readSplit(split: Split, request: ReadRequest, context: Fo
       }
     }
   } catch (error) {
-    throw failure(error, split.file.path, column);
+    throw failure('Arrow', 'read', split.file.path, error, column);
   } finally {
     file?.close();
     bodyMemory.reset();

@@ -1,7 +1,7 @@
 /* Reads the Schema table of Arrow's Schema.fbs. The numbers given to a FlatTable are the positions of its fields there. */
 
 import { PlanframeError } from '../../../planner/errors.js';
-import { COLUMNS, NESTING, checkLimit } from '../parquet/limits.js';
+import { COLUMNS, NESTING, checkLimit } from '../binary/limits.js';
 import { TypeId, expect, type ArrowField, type ArrowType } from './data.js';
 import type { FlatTable } from './flatbuffer.js';
 

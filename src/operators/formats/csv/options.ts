@@ -1,13 +1,10 @@
 import { PlanframeError } from '../../../planner/errors.js';
+import { FLAG, checkOptions, oneOf, wholeWithin, type OptionRule } from '../../../planner/options.js';
 import type { FormatOptions } from '../format.js';
 import {
-  FLAG,
   TEXT_READ_RULES,
   TEXT_WRITE_RULES,
-  checkOptions,
-  oneOf,
   type DecimalMark,
-  type OptionRule,
   type TextReadOptions,
   type TextWriteOptions,
 } from '../text/options.js';
@@ -57,19 +54,12 @@ const DELIMITER: OptionRule = {
   accepts: (value) => typeof value === 'string' && /^[^\p{L}\d"'\r\n]$/u.test(value) && value.charCodeAt(0) < 128,
 };
 
-function wholeFrom(least: number): OptionRule {
-  return {
-    expected: `a whole number from ${least}`,
-    accepts: (value) => Number.isSafeInteger(value) && (value as number) >= least,
-  };
-}
-
 export function checkReadOptions(given: FormatOptions): CsvReadOptions {
   const options = checkOptions<CsvReadOptions>('read.csv', given, {
     ...TEXT_READ_RULES,
     header: FLAG,
-    headerRows: wholeFrom(1),
-    skipRows: wholeFrom(0),
+    headerRows: wholeWithin(1),
+    skipRows: wholeWithin(0),
     delimiter: DELIMITER,
     quote: oneOf('"', "'", ''),
     escape: oneOf('\\'),

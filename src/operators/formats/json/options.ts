@@ -1,11 +1,6 @@
+import { checkOptions } from '../../../planner/options.js';
 import type { FormatOptions } from '../format.js';
-import {
-  TEXT_READ_RULES,
-  TEXT_WRITE_RULES,
-  checkOptions,
-  type TextReadOptions,
-  type TextWriteOptions,
-} from '../text/options.js';
+import { TEXT_READ_RULES, TEXT_WRITE_RULES, type TextReadOptions, type TextWriteOptions } from '../text/options.js';
 
 export type JsonReadOptions = TextReadOptions;
 export type JsonWriteOptions = TextWriteOptions;

@@ -1,4 +1,4 @@
-import { FLAG, checkOptions, oneOf } from '../text/options.js';
+import { FLAG, checkOptions, oneOf } from '../../../planner/options.js';
 import type { FormatOptions } from '../format.js';
 
 export interface ParquetReadOptions {

@@ -1,8 +1,8 @@
 import { PlanframeError } from '../../../planner/errors.js';
-import { checkOptionNames, suggest } from '../../../planner/suggest.js';
+import { oneOf, type OptionRules } from '../../../planner/options.js';
+import { suggest } from '../../../planner/suggest.js';
 import { parseType } from '../../../planner/type-parser.js';
 import type { Field } from '../../../planner/types.js';
-import type { FormatOptions } from '../format.js';
 
 /** Day first or month first. */
 export type DateOrder = 'dmy' | 'mdy';
@@ -22,23 +22,6 @@ export interface TextReadOptions {
 export interface TextWriteOptions {
   /** Default `none`. */
   readonly compression?: 'none' | 'gzip';
-}
-
-/** The values that an option takes, and how a message describes them. */
-export interface OptionRule {
-  readonly expected: string;
-  accepts(value: unknown): boolean;
-}
-
-export type OptionRules<Options> = Readonly<Record<keyof Options, OptionRule>>;
-
-export const FLAG: OptionRule = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
-
-export function oneOf(...choices: readonly string[]): OptionRule {
-  return {
-    expected: choices.map((choice) => `'${choice}'`).join(' or '),
-    accepts: (value) => choices.includes(value as string),
-  };
 }
 
 function isEncoding(label: unknown): boolean {
@@ -64,18 +47,6 @@ export const TEXT_READ_RULES: OptionRules<TextReadOptions> = {
 };
 
 export const TEXT_WRITE_RULES: OptionRules<TextWriteOptions> = { compression: oneOf('none', 'gzip') };
-
-/** `owner` names the call, as in `read.csv`. */
-export function checkOptions<Options>(owner: string, options: FormatOptions, rules: OptionRules<Options>): Options {
-  checkOptionNames(owner, options, Object.keys(rules));
-  for (const [name, value] of Object.entries(options)) {
-    const rule = rules[name as keyof Options];
-    if (value === undefined || rule.accepts(value)) continue;
-    const given = typeof value === 'string' || typeof value === 'object' ? JSON.stringify(value) : String(value);
-    throw new PlanframeError('INVALID_OPTION', `${owner}: '${name}' must be ${rule.expected}, not ${given}.`);
-  }
-  return options as Options;
-}
 
 /** The columns whose types the user has stated, by either means. */
 export function statedFields(schema: readonly Field[] | undefined, { columnTypes }: TextReadOptions): readonly Field[] {

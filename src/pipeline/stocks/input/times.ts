@@ -15,8 +15,7 @@ import {
   when,
   type Column,
 } from '../../../index.js';
-
-const DAY_MS = 86_400_000;
+import { DAY_MS } from '../../durations.js';
 
 /** A column and its type, as a schema spells it. */
 export interface Typed {

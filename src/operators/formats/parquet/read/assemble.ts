@@ -10,7 +10,7 @@ import {
   structVector,
 } from '../../../vectors/vector.js';
 import type { Vector } from '../../../vectors/vector.js';
-import { damaged } from '../failure.js';
+import { damaged } from '../../binary/failure.js';
 import type { ColumnPlan } from './column-plan.js';
 import type { LeafBatch } from './leaf-reader.js';
 

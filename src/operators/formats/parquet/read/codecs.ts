@@ -1,9 +1,9 @@
 import zlib from 'node:zlib';
 import { CompressionCodecs } from 'hyparquet/src/constants.js';
 import { messageOf } from '../../../../planner/errors.js';
-import { damaged, unsupported } from '../failure.js';
+import { damaged, unsupported } from '../../binary/failure.js';
+import { loadZstd } from '../../binary/zstd.js';
 import { snappyDecompress } from '../snappy/snappy.js';
-import { loadZstd } from '../zstd.js';
 
 /** Has `load` fetch the input to where it is wanted. The result is valid until the next call. */
 export type Decompress = (inputBytes: number, outputBytes: number, load: (into: Uint8Array) => void) => Uint8Array;

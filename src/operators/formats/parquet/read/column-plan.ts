@@ -1,7 +1,7 @@
 import { PlanframeError } from '../../../../planner/errors.js';
 import { elementType, formatType, isNested, type DataType, type Field } from '../../../../planner/types.js';
+import { canWiden } from '../../binary/widen.js';
 import type { Leaf, Member, Shape } from './schema.js';
-import { canWiden } from './widen.js';
 
 /**
  * How to make a wanted column from one file's leaves. Plain data. `source` is the position, among the leaves to read,

@@ -1,9 +1,9 @@
 import { asBuffer, viewAs, type Allocator, type NumberArray } from '../../../memory/allocator.js';
 import { bytesVector, fixedVector, storageOf, type BytesVector, type FixedVector } from '../../../vectors/vector.js';
-import { damaged } from '../failure.js';
+import { damaged } from '../../binary/failure.js';
+import { divide, extend, int96ToMicros, multiply } from '../../binary/words.js';
 import type { RawValues } from './encodings.js';
 import type { StoredType } from './stored-type.js';
-import { divide, extend, int96ToMicros, multiply } from './words.js';
 
 const UUID_TEXT_BYTES = 36;
 

@@ -1,5 +1,5 @@
 import { viewOf } from '../../../vectors/copy-loops.js';
-import { damaged } from '../failure.js';
+import { damaged } from '../../binary/failure.js';
 
 /** A position in a part of a page. `bytes` goes on for at least SLACK past `end`. */
 export class Cursor {

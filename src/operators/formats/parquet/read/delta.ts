@@ -1,4 +1,4 @@
-import { damaged } from '../failure.js';
+import { damaged } from '../../binary/failure.js';
 import { Cursor } from './cursor.js';
 import { bitsAt } from './hybrid.js';
 

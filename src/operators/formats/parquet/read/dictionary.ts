@@ -2,7 +2,7 @@ import { asBuffer, type Allocator, type NumberArray } from '../../../memory/allo
 import { gatherFixed } from '../../../vectors/copy-loops.js';
 import { dictionaryVector, fixedVector, storageOf } from '../../../vectors/vector.js';
 import type { BytesVector, DictionaryVector, FixedVector } from '../../../vectors/vector.js';
-import { damaged } from '../failure.js';
+import { damaged } from '../../binary/failure.js';
 import { LOADED_BITS, LONG_RUN, unpackLoop, type HybridDecoder, type RunSink } from './hybrid.js';
 
 function notInDictionary(): Error {

@@ -1,7 +1,8 @@
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, openSync, statSync } from 'node:fs';
 import { PlanframeError } from '../../../../planner/errors.js';
-import { damaged, failure, unsupported } from '../failure.js';
-import { FOOTER_BYTES, checkLimit } from '../limits.js';
+import { damaged, failure, unsupported } from '../../binary/failure.js';
+import { FOOTER_BYTES, checkLimit } from '../../binary/limits.js';
+import { readFully } from '../../binary/read-fully.js';
 import { parseSchema, type FileSchema, type Leaf } from './schema.js';
 import { ThriftReader, countAt, numberAt, structAt, structsAt, textAt, type Struct } from './thrift.js';
 
@@ -41,14 +42,6 @@ const CACHE_BYTES = 4 * 2 ** 20;
 const cache = new Map<string, { version: string; bytes: number; footer: Footer }>();
 let cachedBytes = 0;
 let latest: { start: Buffer; schema: FileSchema } | undefined;
-
-export function readFully(descriptor: number, into: Uint8Array, position: number): void {
-  for (let done = 0; done < into.length;) {
-    const bytes = readSync(descriptor, into, done, into.length - done, position + done);
-    if (bytes === 0) throw damaged('it ends too soon, or changed while it was being read');
-    done += bytes;
-  }
-}
 
 function readFooterBytes(path: string, size: number): Uint8Array {
   const descriptor = openSync(path, 'r');
@@ -153,6 +146,6 @@ export function footerOf(path: string): Footer {
     cachedBytes += bytes.length;
     return footer;
   } catch (error) {
-    throw failure('read', path, error);
+    throw failure('Parquet', 'read', path, error);
   }
 }

@@ -1,5 +1,5 @@
 import { tightLoop } from '../../../kernels/tight-loop.js';
-import { damaged } from '../failure.js';
+import { damaged } from '../../binary/failure.js';
 import { Cursor } from './cursor.js';
 
 /** Reads up to 32 bits from any bit of the byte at `start`, onwards. */

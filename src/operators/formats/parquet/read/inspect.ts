@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import type { DataFile } from '../../../../planner/source.js';
 import type { Field } from '../../../../planner/types.js';
+import { failure } from '../../binary/failure.js';
+import { mergeFields } from '../../binary/merge-schemas.js';
 import type { Inspection } from '../../format.js';
-import { failure } from '../failure.js';
 import { footerOf } from './footer.js';
-import { mergeFields } from './merge-schemas.js';
 import type { Member } from './schema.js';
 import { decodedBytes, type ParquetSettings } from './split.js';
 
@@ -35,7 +35,7 @@ export async function inspectFiles(
           members.map(({ name, shape }) => ({ name, type: shape.type })),
         );
       } catch (error) {
-        throw failure('read', file.path, error);
+        throw failure('Parquet', 'read', file.path, error);
       }
     }
     inspected[index] = { ...file, rows };

@@ -1,20 +1,19 @@
 import { Encodings } from 'hyparquet/src/constants.js';
 import type { DataType } from '../../../../planner/types.js';
-import type { Allocator, ArrayClass, NumberArray } from '../../../memory/allocator.js';
+import { copyInto, type Allocator, type ArrayClass, type NumberArray } from '../../../memory/allocator.js';
 import type { Arena } from '../../../memory/arena.js';
 import { VectorBuilder } from '../../../vectors/builder.js';
 import { dictionaryVector, fixedVector } from '../../../vectors/vector.js';
 import type { BytesVector, FixedVector, Vector } from '../../../vectors/vector.js';
-import { copyBytes } from '../bytes.js';
-import { damaged, unsupported } from '../failure.js';
-import { LIST_ELEMENTS, checkLimit } from '../limits.js';
+import { damaged, unsupported } from '../../binary/failure.js';
+import { LIST_ELEMENTS, checkLimit } from '../../binary/limits.js';
+import { widen } from '../../binary/widen.js';
 import { toVector } from './convert.js';
 import { readCoded } from './dictionary.js';
 import { plainDecoder, rawDecoder } from './encodings.js';
 import { HybridDecoder } from './hybrid.js';
 import type { Page, PageReader } from './pages.js';
 import type { Leaf } from './schema.js';
-import { widen } from './widen.js';
 
 /** One leaf's share of a batch: an entry for each value, null and empty list. */
 export interface LeafBatch {
@@ -35,8 +34,8 @@ function concatArrays<T extends NumberArray>(arrays: readonly T[], memory: Alloc
   const out = memory.array(arrays[0].constructor as ArrayClass<T>, length);
   let offset = 0;
   for (const array of arrays) {
-    copyBytes(array, out, offset);
-    offset += array.byteLength;
+    copyInto(out, array, offset);
+    offset += array.length;
   }
   return out;
 }
@@ -126,7 +125,7 @@ export class LeafReader {
         if (length === 0) break;
         checkLimit(count + length, LIST_ELEMENTS);
         repetitions.push(memory.array(Int32Array, length));
-        copyBytes(levels.subarray(0, length), repetitions.at(-1)!, 0);
+        copyInto(repetitions.at(-1)!, levels.subarray(0, length), 0);
       }
 
       let present = length;

@@ -1,13 +1,15 @@
 import zlib from 'node:zlib';
 import { Encodings, PageTypes } from 'hyparquet/src/constants.js';
+import { copyInto } from '../../../memory/allocator.js';
 import type { Arena } from '../../../memory/arena.js';
 import { viewOf } from '../../../vectors/copy-loops.js';
-import { SLACK, bitWidth, copyBytes } from '../bytes.js';
-import { damaged, unsupported } from '../failure.js';
-import { PAGE_DATA_BYTES, PAGE_HEADER_BYTES, checkLimit } from '../limits.js';
+import { damaged, unsupported } from '../../binary/failure.js';
+import { PAGE_DATA_BYTES, PAGE_HEADER_BYTES, checkLimit } from '../../binary/limits.js';
+import { readFully } from '../../binary/read-fully.js';
+import { SLACK, bitsFor } from '../bytes.js';
 import { uncompressed, type Decompress } from './codecs.js';
 import { Cursor } from './cursor.js';
-import { readFully, type Chunk } from './footer.js';
+import type { Chunk } from './footer.js';
 import { HybridDecoder } from './hybrid.js';
 import type { Leaf } from './schema.js';
 import { ThriftEnded, ThriftReader, countAt, numberAt, structAt, type Struct } from './thrift.js';
@@ -116,7 +118,7 @@ export class PageReader {
   private load(into: Uint8Array, start: number): void {
     if (start + into.length > this.windowEnd) return readFully(this.descriptor, into, start);
     const from = start - this.windowStart;
-    copyBytes(this.window.subarray(from, from + into.length), into, 0);
+    copyInto(into, this.window.subarray(from, from + into.length), 0);
   }
 
   /** `levels` are the bytes before `start` that the page's checksum also covers. */
@@ -152,7 +154,7 @@ export class PageReader {
   }
 
   private place(buffer: Uint8Array, offset: number, body: Uint8Array): Cursor {
-    copyBytes(body, buffer, offset);
+    copyInto(buffer, body, offset);
     return new Cursor(buffer, offset, offset + body.length);
   }
 
@@ -162,7 +164,7 @@ export class PageReader {
     let levelBytes = 0;
     const kinds = [this.leaf.maxRepetition, this.leaf.maxDefinition].map((most, index) => {
       if (most === 0) return undefined;
-      const width = bitWidth(most);
+      const width = bitsFor(most);
       const encoding = Encodings[countAt(details, 4 - index, "a page's level encoding")];
       const old = encoding === 'BIT_PACKED';
       if (!old && encoding !== 'RLE') throw unsupported(`the encoding ${encoding} for levels`);
@@ -202,7 +204,7 @@ export class PageReader {
       levels,
     );
     const decoder = (most: number, from: number, to: number): HybridDecoder | undefined =>
-      most === 0 ? undefined : new HybridDecoder(new Cursor(buffer, from, to), bitWidth(most));
+      most === 0 ? undefined : new HybridDecoder(new Cursor(buffer, from, to), bitsFor(most));
     return {
       isDictionary: false,
       count: countAt(details, 1, "a page's value count"),

@@ -1,7 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { denseBatch, type Batch } from '../../../vectors/vector.js';
+import { failure } from '../../binary/failure.js';
 import type { FormatContext, Split } from '../../format.js';
-import { failure } from '../failure.js';
 import { assemble } from './assemble.js';
 import { loadCodec } from './codecs.js';
 import { LeafReader } from './leaf-reader.js';
@@ -38,7 +38,7 @@ export async function* readRowGroup({ file, bytes, part }: Split, context: Forma
       yield denseBatch(length, columns);
     }
   } catch (error) {
-    throw failure('read', file.path, error, column);
+    throw failure('Parquet', 'read', file.path, error, column);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
     pageMemory.reset();

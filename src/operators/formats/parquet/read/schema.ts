@@ -1,6 +1,6 @@
 import { listOf, mapOf, structOf, type DataType } from '../../../../planner/types.js';
-import { damaged } from '../failure.js';
-import { COLUMNS, NESTING, checkLimit } from '../limits.js';
+import { damaged } from '../../binary/failure.js';
+import { COLUMNS, NESTING, checkLimit } from '../../binary/limits.js';
 import { annotationOf, storedTypeOf, type StoredType } from './stored-type.js';
 import { numberAt, textAt, type Struct } from './thrift.js';
 

@@ -1,7 +1,7 @@
 import type { ColumnStats, DataFile } from '../../../../planner/source.js';
 import { storageOf } from '../../../vectors/vector.js';
+import { failure } from '../../binary/failure.js';
 import type { ReadRequest, Split } from '../../format.js';
-import { failure } from '../failure.js';
 import { planRead, type ReadPlan } from './column-plan.js';
 import { footerOf, type Chunk } from './footer.js';
 import type { Leaf } from './schema.js';
@@ -33,7 +33,7 @@ export async function splitFile(file: DataFile, request: ReadRequest): Promise<S
   try {
     plan = planRead(fields, footer.members, (request.settings as ParquetSettings | undefined)?.exactNames ?? false);
   } catch (error) {
-    throw failure('read', file.path, error);
+    throw failure('Parquet', 'read', file.path, error);
   }
   const columnsById = new Map(attributes.map(({ id }, index) => [id, plan.columns[index]]));
 

@@ -6,12 +6,12 @@ import { PlanframeError } from '../../../../planner/errors.js';
 import { heap } from '../../../memory/allocator.js';
 import { readValue } from '../../../vectors/values.js';
 import { bytesVector } from '../../../vectors/vector.js';
+import { widen } from '../../binary/widen.js';
 import { toVector } from './convert.js';
 import type { Footer, RowGroup } from './footer.js';
 import type { Leaf } from './schema.js';
 import type { StoredType } from './stored-type.js';
 import { bytesAt, numberAt, type Struct } from './thrift.js';
-import { widen } from './widen.js';
 
 /** Before Arrow 4, its C++ writer compared the bytes of decimals wrongly. */
 const MISORDERS_DECIMALS = /^parquet-cpp(-arrow)? version [0-3]\./;

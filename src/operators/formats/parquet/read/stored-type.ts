@@ -1,7 +1,7 @@
 import { ConvertedTypes, ParquetTypes } from 'hyparquet/src/constants.js';
 import * as types from '../../../../planner/types.js';
 import type { DataType } from '../../../../planner/types.js';
-import { damaged } from '../failure.js';
+import { damaged } from '../../binary/failure.js';
 import { countAt, numberAt, structAt, type Struct } from './thrift.js';
 
 export type PhysicalType = (typeof ParquetTypes)[number];

@@ -1,4 +1,4 @@
-import { damaged } from '../failure.js';
+import { damaged } from '../../binary/failure.js';
 
 /*
  * Thrift's compact protocol. hyparquet's reader allocates whatever a list says that it holds, which lets one damaged

@@ -1,5 +1,5 @@
-import { copyBytes } from '../bytes.js';
-import { damaged } from '../failure.js';
+import { copyInto } from '../../../memory/allocator.js';
+import { damaged } from '../../binary/failure.js';
 import { SNAPPY_WASM } from './assembled.js';
 
 interface Codec {
@@ -73,7 +73,7 @@ export function snappyCompress(parts: readonly Uint8Array[]): Uint8Array {
     for (let start = 0; start < part.length; start += BLOCK_BYTES) {
       const block = part.subarray(start, start + BLOCK_BYTES);
       memory.fill(0, 0, HASH_TABLE_BYTES);
-      copyBytes(block, memory, HASH_TABLE_BYTES);
+      copyInto(memory, block, HASH_TABLE_BYTES);
       end = codec.compress(HASH_TABLE_BYTES, HASH_TABLE_BYTES + block.length, end);
     }
   }

@@ -1,9 +1,9 @@
 import { CompressionCodecs, Encodings, PageTypes, ParquetTypes } from 'hyparquet/src/constants.js';
-import type { Allocator } from '../../../memory/allocator.js';
+import { copyInto, type Allocator } from '../../../memory/allocator.js';
 import type { Arena } from '../../../memory/arena.js';
 import { viewOf } from '../../../vectors/copy-loops.js';
-import { bitWidth, copyBytes } from '../bytes.js';
-import { LIST_ELEMENTS, PAGE_DATA_BYTES, checkLimit } from '../limits.js';
+import { LIST_ELEMENTS, PAGE_DATA_BYTES, checkLimit } from '../../binary/limits.js';
+import { bitsFor } from '../bytes.js';
 import { BytesBuffer } from './bytes-buffer.js';
 import type { Compressor } from './compressor.js';
 import { FixedBuffer } from './fixed-buffer.js';
@@ -74,13 +74,13 @@ export class ChunkWriter {
         this.definitions ?? arena.array(Int32Array, this.count).fill(maxDefinition),
         this.count,
       );
-      if (definitions) copyBytes(definitions, this.definitions, 4 * at);
+      if (definitions) copyInto(this.definitions, definitions, at);
       else this.definitions.fill(maxDefinition, at, this.count);
     }
     if (repetitions) {
       checkLimit(this.count, LIST_ELEMENTS);
       this.repetitions = arena.grow(this.repetitions ?? arena.array(Int32Array, 0), this.count);
-      copyBytes(repetitions, this.repetitions, 4 * at);
+      copyInto(this.repetitions, repetitions, at);
     }
   }
 
@@ -102,7 +102,7 @@ export class ChunkWriter {
     let body = plain;
     if (dictionary) {
       writePage('DICTIONARY_PAGE', [plain], { field_7: { field_1: dictionary.entries, field_2: PLAIN } });
-      const width = Math.max(1, bitWidth(dictionary.entries - 1));
+      const width = Math.max(1, bitsFor(dictionary.entries - 1));
       body = encodeHybrid(dictionary.codes, width, 1, memory);
       body[0] = width;
     }
@@ -133,7 +133,7 @@ export class ChunkWriter {
   }
 
   private encodeLevels(levels: Int32Array | null, most: number, memory: Allocator): Uint8Array {
-    const width = bitWidth(most);
+    const width = bitsFor(most);
     const runs = levels
       ? encodeHybrid(levels.subarray(0, this.count), width, 4, memory)
       : encodeRepeat(most, this.count, width, 4);

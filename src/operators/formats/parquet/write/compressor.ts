@@ -1,8 +1,8 @@
 import zlib from 'node:zlib';
 import type { CompressionCodecs } from 'hyparquet/src/constants.js';
+import { loadZstd } from '../../binary/zstd.js';
 import type { ParquetCompression } from '../options.js';
 import { snappyCompress } from '../snappy/snappy.js';
-import { loadZstd } from '../zstd.js';
 
 export interface Compressor {
   readonly name: (typeof CompressionCodecs)[number];

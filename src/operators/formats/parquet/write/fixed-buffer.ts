@@ -1,10 +1,10 @@
 import { isFloat } from '../../../../planner/types.js';
-import { heap, viewAs, zeroed, type Allocator, type NumberArray } from '../../../memory/allocator.js';
+import { heap, viewAs, zeroed, copyInto, type Allocator, type NumberArray } from '../../../memory/allocator.js';
 import type { Arena } from '../../../memory/arena.js';
 import { gatherFixed } from '../../../vectors/copy-loops.js';
 import { readValue } from '../../../vectors/values.js';
 import { fixedVector, storageOf, type FixedVector, type Vector } from '../../../vectors/vector.js';
-import { bitWidth, copyBytes } from '../bytes.js';
+import { bitsFor } from '../bytes.js';
 import { WIDE_DECIMAL_BYTES, type WrittenLeaf } from './layout.js';
 import { LEAST_USES, MOST_ENTRIES, type Bound, type EncodedValues, type ValueBuffer } from './value-buffer.js';
 
@@ -57,7 +57,7 @@ function findCodes(
   const count = words.length / width;
   const most = Math.min(MOST_ENTRIES, Math.floor(count / LEAST_USES));
   if (most === 0) return undefined;
-  const bits = bitWidth(most - 1) + 2;
+  const bits = bitsFor(most - 1) + 2;
   const mask = (1 << bits) - 1;
   const slots = zeroed(memory, Int32Array, 1 << bits);
   const keys = memory.array(Int32Array, 2 * most);
@@ -130,7 +130,7 @@ export class FixedBuffer implements ValueBuffer {
     const added = rows ? rows.length : length;
     this.values = this.arena.grow(this.values, (this.count + added) * this.width);
     if (rows) gatherFixed(values, this.width, rows, this.values, this.count);
-    else copyBytes(values.subarray(0, length * this.width), this.values, this.bytes);
+    else copyInto(this.values, values.subarray(0, length * this.width), this.count * this.width);
     this.count += added;
   }
 

@@ -1,7 +1,7 @@
 import { ConvertedTypes, FieldRepetitionTypes, ParquetTypes } from 'hyparquet/src/constants.js';
 import { PlanframeError } from '../../../../planner/errors.js';
 import type { DataType, Field, SimpleKind } from '../../../../planner/types.js';
-import { COLUMNS, NESTING } from '../limits.js';
+import { COLUMNS, NESTING } from '../../binary/limits.js';
 import type { PhysicalType } from '../read/stored-type.js';
 
 /** A Thrift struct as hyparquet-writer takes it: a number is an i32 and a bigint an i64. */

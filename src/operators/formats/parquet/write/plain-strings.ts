@@ -1,7 +1,7 @@
 import type { Arena } from '../../../memory/arena.js';
 import { viewOf } from '../../../vectors/copy-loops.js';
+import { PAGE_DATA_BYTES, checkLimit } from '../../binary/limits.js';
 import { SLACK } from '../bytes.js';
-import { PAGE_DATA_BYTES, checkLimit } from '../limits.js';
 
 /** Byte strings in the PLAIN encoding, each after its length. One is known by the position of its length. */
 export class PlainStrings {

@@ -3,7 +3,7 @@ import { isNested } from '../../../../planner/types.js';
 import { zeroed, type Allocator } from '../../../memory/allocator.js';
 import { rowNumbers } from '../../../vectors/copy-loops.js';
 import { isValid, type ListVector, type StructVector, type Vector } from '../../../vectors/vector.js';
-import { LIST_ELEMENTS, checkLimit } from '../limits.js';
+import { LIST_ELEMENTS, checkLimit } from '../../binary/limits.js';
 
 /** One leaf's share of a batch: an entry for each value, null and empty list. */
 export interface Shredded {

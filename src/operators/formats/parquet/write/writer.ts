@@ -4,9 +4,9 @@ import { compareValues } from '../../../../planner/values.js';
 import type { Arena } from '../../../memory/arena.js';
 import { sliceVector } from '../../../vectors/slice.js';
 import type { Batch } from '../../../vectors/vector.js';
+import { failure } from '../../binary/failure.js';
+import { FOOTER_BYTES, checkLimit } from '../../binary/limits.js';
 import type { FileSummary, FileWriter, FormatContext } from '../../format.js';
-import { failure } from '../failure.js';
-import { FOOTER_BYTES, checkLimit } from '../limits.js';
 import { ChunkWriter, type WrittenChunk } from './chunk.js';
 import type { Compressor } from './compressor.js';
 import { layOut, type Layout, type ThriftFields } from './layout.js';
@@ -107,7 +107,7 @@ export class ParquetWriter implements FileWriter {
     try {
       return work();
     } catch (error) {
-      throw failure('write', this.path, error, this.column);
+      throw failure('Parquet', 'write', this.path, error, this.column);
     }
   }
 

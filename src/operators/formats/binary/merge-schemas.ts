@@ -1,10 +1,9 @@
-import { PlanframeError } from '../../../../planner/errors.js';
-import { FLOAT64, decimalOf, formatType, isInteger, listOf, mapOf, structOf } from '../../../../planner/types.js';
-import type { DataType, Field } from '../../../../planner/types.js';
-import { unsupported } from '../failure.js';
+import { MAX_PRECISION } from '../../../planner/decimal.js';
+import { PlanframeError } from '../../../planner/errors.js';
+import { FLOAT64, decimalOf, formatType, isInteger, listOf, mapOf, structOf } from '../../../planner/types.js';
+import type { DataType, Field } from '../../../planner/types.js';
+import { unsupported } from './failure.js';
 import { canWiden, digitsOf } from './widen.js';
-
-const MOST_DIGITS = 38;
 
 /** A type that both can be read as, without guessing what the values mean. */
 function widerScalar(a: DataType, b: DataType): DataType | undefined {
@@ -17,12 +16,12 @@ function widerScalar(a: DataType, b: DataType): DataType | undefined {
   if (!x || !y) return undefined;
   const scale = Math.max(x.scale, y.scale);
   const precision = Math.max(x.whole, y.whole) + scale;
-  return precision <= MOST_DIGITS ? decimalOf(precision, scale) : undefined;
+  return precision <= MAX_PRECISION ? decimalOf(precision, scale) : undefined;
 }
 
 function mergeTypes(known: DataType, next: DataType, name: string): DataType {
-  if (next.kind === 'decimal' && next.precision > MOST_DIGITS) {
-    throw unsupported(`column '${name}' is a decimal of ${next.precision} digits, and more than ${MOST_DIGITS}`);
+  if (next.kind === 'decimal' && next.precision > MAX_PRECISION) {
+    throw unsupported(`column '${name}' is a decimal of ${next.precision} digits, and more than ${MAX_PRECISION}`);
   }
   // Going through a nested type even when it is new checks every part of it.
   const fresh = known.kind === 'null';

@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
-import { fileError } from '../../operators/formats/file-error.js';
+import { fileError } from '../operators/formats/file-error.js';
 
 /* The calls here are synchronous: each is short, and a trip through the thread pool would cost more than the call. */
 

@@ -39,9 +39,9 @@ function decompressFrames(library: typeof Library, bytes: Uint8Array, outputByte
       start += 8 + input.readUInt32LE(start + 4);
       continue;
     }
-    if (magic !== FRAME_MAGIC) throw new Error('no frame starts here');
+    if (magic !== FRAME_MAGIC) throw new Error('a Zstandard frame has a wrong start');
     const { end, claimed } = measureFrame(input, start);
-    if (claimed > room) throw new Error('a frame claims more bytes than the page has');
+    if (claimed > room) throw new Error('a Zstandard frame claims too many bytes');
     outputs.push(library.decompress(input.subarray(start, end), { defaultHeapSize: room }));
     room -= outputs.at(-1)!.length;
     start = end;

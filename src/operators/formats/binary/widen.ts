@@ -1,7 +1,7 @@
-import { PlanframeError } from '../../../../planner/errors.js';
-import { isInteger, sameType, type DataType } from '../../../../planner/types.js';
-import type { Allocator, NumberArray } from '../../../memory/allocator.js';
-import { bytesVector, fixedVector, storageOf, type BytesVector, type FixedVector } from '../../../vectors/vector.js';
+import { PlanframeError } from '../../../planner/errors.js';
+import { isInteger, sameType, type DataType } from '../../../planner/types.js';
+import type { Allocator, NumberArray } from '../../memory/allocator.js';
+import { bytesVector, fixedVector, storageOf, type BytesVector, type FixedVector } from '../../vectors/vector.js';
 import { MOST_FACTOR, extend, multiply } from './words.js';
 
 const INTEGER_DIGITS: Readonly<Record<string, number>> = { int8: 3, int16: 5, int32: 10, int64: 19 };

@@ -1,5 +1,5 @@
-import { PlanframeError } from '../../../../planner/errors.js';
-import type { Allocator, NumberArray } from '../../../memory/allocator.js';
+import { PlanframeError } from '../../../planner/errors.js';
+import type { Allocator, NumberArray } from '../../memory/allocator.js';
 
 /* Arithmetic on columns of wide integers, held as little-endian 32-bit words. */
 

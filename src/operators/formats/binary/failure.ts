@@ -10,7 +10,13 @@ export function unsupported(feature: string): PlanframeError {
 }
 
 /** Errors are raised with their cause alone. This adds the file and the column, on the way out of the format. */
-export function failure(action: 'read' | 'write', path: string, error: unknown, column?: string): PlanframeError {
+export function failure(
+  format: 'Parquet' | 'Arrow',
+  action: 'read' | 'write',
+  path: string,
+  error: unknown,
+  column?: string,
+): PlanframeError {
   if ((error as NodeJS.ErrnoException).syscall !== undefined) return fileError(error, action, path);
   const known =
     error instanceof PlanframeError
@@ -18,6 +24,8 @@ export function failure(action: 'read' | 'write', path: string, error: unknown, 
       : action === 'read'
         ? damaged(messageOf(error))
         : new PlanframeError('IO_ERROR', messageOf(error));
-  const place = `${column === undefined ? '' : `column '${column}' of `}the Parquet file ${path}`;
-  return new PlanframeError(known.code, `Cannot ${action} ${place}: ${known.message}.`, { cause: error });
+  const place = `${column === undefined ? '' : `column '${column}' of `}the ${format} file ${path}`;
+  return new PlanframeError(known.code, `Cannot ${action} ${place}: ${known.message.replace(/\.$/, '')}.`, {
+    cause: error,
+  });
 }
