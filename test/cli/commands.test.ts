@@ -15,6 +15,14 @@ describe('planframe', () => {
     expect((await planframe(folderOf(), ['help', 'stocks'])).stdout).toMatch(/--variant.*Examples:/s);
   });
 
+  it("spells a reader's advice as flags, or says that there is none", async () => {
+    const cwd = folderOf({ 'a.csv': 'ticker,date,open,high,low,close,volume\nA,01/02/2024,1,1,1,1,1\n' });
+    const withFlag = await planframe(cwd, ['stocks', '--input', 'a.csv']);
+    expect(withFlag.stderr).toMatch(/Say which with --date-order 'dmy' or --date-order 'mdy'\.\n$/);
+    const without = await planframe(folderOf({ 'a.csv': 'a,b\n1,2\n3\n4,5\n' }), ['show', 'a.csv']);
+    expect(without.stderr).toMatch(/padShortRows.*\n.*no flag for it/);
+  });
+
   it.for([
     [['stocks', '--varient', 'both'], /Did you mean --variant/],
     [['stoks'], /Did you mean stocks/],
@@ -111,7 +119,10 @@ it('planframe table compacts, lists and vacuums', async () => {
   const dataFiles = () => readdirSync(join(cwd, 't')).filter((name) => name.endsWith('.parquet'));
   expect((await table('optimize', '--zorder-by', 'id')).stdout).toBe('Rewrote 3 files as 1 file, in version 3.\n');
   expect((await table('history', '--limit', '2')).stdout).toMatch(/ 3 .* OPTIMIZE.* 2 .* WRITE/s);
-  expect((await table('vacuum', '--retain-hours', '0')).code).toBe(1);
+  expect(await table('vacuum', '--retain-hours', '0')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('add --force.'),
+  });
   expect((await table('vacuum', '--retain-hours', '0', '--force', '--dry-run')).stdout).toContain(
     'Would delete 3 files.',
   );

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
-import { Command } from 'commander';
+import { Command, type Option } from 'commander';
 import { examples } from './flags.js';
+import { withFlags } from './flag-advice.js';
 import { errorColors, harmlessLines } from './terminal.js';
 
 /** A subcommand's module, which gives `command` its description, flags and action. */
@@ -10,12 +11,12 @@ export interface Subcommand {
 
 const INTERRUPTED = 130;
 
-function fail(error: unknown): void {
+function fail(error: unknown, flags: readonly Option[] = []): void {
   const { code, message = String(error) } = Object(error) as { code?: string; message?: string };
   const isCancelled = code === 'CANCELLED';
   const text = isCancelled
     ? 'Stopped. No table was left half written.'
-    : `${errorColors.red('error:')} ${harmlessLines(message)}`;
+    : `${errorColors.red('error:')} ${harmlessLines(withFlags(code, message, flags))}`;
   process.stderr.write(`${text}\n`);
   if (process.env.PLANFRAME_DEBUG) console.error(error);
   process.exitCode = isCancelled ? INTERRUPTED : 1;
@@ -34,12 +35,14 @@ export async function runCommandLine(subcommands: Readonly<Record<string, () => 
       'after',
       examples(['stocks --variant both', 'show bars.parquet', 'table history out/signals', 'help stocks']),
     );
+  let flags: readonly Option[] = [];
+  program.hook('preAction', (_, command) => void (flags = command.options));
   try {
     const named = process.argv[2];
     const names = Object.hasOwn(subcommands, named) ? [named] : Object.keys(subcommands);
     for (const name of names) (await subcommands[name]()).define(program.command(name));
     await program.parseAsync();
   } catch (error) {
-    fail(error);
+    fail(error, flags);
   }
 }
