@@ -3,7 +3,7 @@ import * as pf from '../../src/index.js';
 import { col, count, lit, sum, Window } from '../../src/index.js';
 import { allFunctions } from '../../src/planner/functions/registry.js';
 import { children } from '../../src/planner/tree.js';
-import { expectError } from './helpers.js';
+import { expectError } from '../support/errors.js';
 
 const session = pf.createSession({ workers: 0 });
 const t = session.fromRows([], {

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { col, createSession } from '../../src/index.js';
-import { expectError } from './helpers.js';
+import { expectError } from '../support/errors.js';
 
 const t = createSession({ workers: 0 }).fromRows([
   { n: 1, 'n>1': false },

@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import * as pf from '../../src/index.js';
 import { col, count, lit, sum, when, Window } from '../../src/index.js';
-import { sortedRows } from './helpers.js';
+import { sortedRows } from './sorted-rows.js';
 
 const session = pf.createSession({ workers: 0 });
 afterAll(() => session.close());
@@ -223,7 +223,7 @@ describe('rows and columns', () => {
 });
 
 describe('UDFs', () => {
-  const module = new URL('udfs.js', import.meta.url);
+  const module = new URL('../engine/udfs.js', import.meta.url);
   const offset = 1;
   test.each([
     ['a closure', pf.udf((n) => n + offset, 'int64')],
@@ -231,7 +231,7 @@ describe('UDFs', () => {
     ['a module', pf.udf({ module, export: 'next' }, 'int64')],
     [
       'a vectorized module, by path',
-      pf.udf({ module: 'test/api/udfs.js', export: 'allNext', vectorized: true }, 'int64'),
+      pf.udf({ module: 'test/engine/udfs.js', export: 'allNext', vectorized: true }, 'int64'),
     ],
   ])('%s', async (_, next) => {
     expect(await values(t.select(next(next('n'))))).toEqual([3, 4, 5, 7]);

@@ -6,7 +6,7 @@ import { resolveOptions } from '../../src/engine/api/session-options.js';
 import { batchesFromRows } from '../../src/engine/convert/rows.js';
 import { col, createSession } from '../../src/index.js';
 import { scanOf } from '../../src/planner/tree.js';
-import { expectError } from './helpers.js';
+import { expectError } from '../support/errors.js';
 
 afterEach(() => vi.unstubAllEnvs());
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, expect, test } from 'vitest';
 import { col, createSession } from '../../src/index.js';
-import { sortedRows } from './helpers.js';
+import { sortedRows } from './sorted-rows.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'planframe-api-'));
 const session = createSession({ workers: 0, warehouse: join(folder, 'warehouse') });

@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { CLI } from '../support/command-line.js';
 
-const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 export const folder = mkdtempSync(join(tmpdir(), 'planframe-browser-'));
 const problems = [];
 let browser;

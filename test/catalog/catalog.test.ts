@@ -2,7 +2,8 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { col, createSession } from '../../src/index.js';
-import { append, expectRefusal, expectRows, newPath } from '../delta/support.js';
+import { append, expectRows, newPath } from '../delta/support.js';
+import { expectRefusal } from '../support/errors.js';
 
 const rows = [{ id: 1 }, { id: 2 }];
 

@@ -2,7 +2,7 @@ import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { folderOf, session } from '../pipeline/support.js';
-import { planframe, start } from './run.js';
+import { planframe } from '../support/command-line.js';
 
 const SMALL = ['stocks', '--tickers', '2', '--days', '3', '--no-report'];
 const ESCAPE = '\x1b';
@@ -81,10 +81,10 @@ describe('planframe stocks', () => {
   it.skipIf(process.platform === 'win32')('stops cleanly on Ctrl-C, with the earlier table intact', async () => {
     const [cwd, TMPDIR] = [folderOf(), folderOf()];
     await planframe(cwd, SMALL);
-    const { child, ended } = start(cwd, ['stocks', '--tickers', '200'], { TMPDIR });
+    const running = planframe(cwd, ['stocks', '--tickers', '200'], { TMPDIR });
     await vi.waitUntil(() => readdirSync(TMPDIR).length > 0, { timeout: 60_000 });
-    child.kill('SIGINT');
-    expect(await ended).toMatchObject({ code: 130, stdout: '', stderr: expect.stringMatching(/^Stopped/) });
+    running.child.kill('SIGINT');
+    expect(await running).toMatchObject({ code: 130, stdout: '', stderr: expect.stringMatching(/^Stopped/) });
     expect(readdirSync(TMPDIR)).toEqual([]);
     expect(await (await session.read.delta(join(cwd, 'out/signals'))).count()).toBe(6);
   });

@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import { expect } from 'vitest';
 import { heap } from '../../src/operators/memory/allocator.js';
 import { gather } from '../../src/operators/vectors/gather.js';
 import { sliceVector } from '../../src/operators/vectors/slice.js';
@@ -101,9 +100,4 @@ export function valueRows(batches) {
     const columns = batch.columns.map(readValues);
     return Array.from(batch.selection ?? Array(batch.length).keys(), (row) => columns.map((column) => column[row]));
   });
-}
-
-/** For `toThrow`: a PlanframeError with this code, whose message matches. */
-export function failure(code, message) {
-  return expect.objectContaining({ name: 'PlanframeError', code, message: expect.stringMatching(message) });
 }

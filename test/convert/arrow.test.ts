@@ -4,7 +4,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { batchesFromArrow, toArrowTable } from '../../src/engine/convert/arrow.js';
 import { batchesFromRows } from '../../src/engine/convert/rows.js';
-import { failure, tables, valueRows } from './arbitraries.js';
+import { failure } from '../support/errors.js';
+import { tables, valueRows } from './arbitraries.js';
 
 /** The CommonJS build, whose classes are not those of the build that planframe loads. */
 const otherArrow = createRequire(import.meta.url)('apache-arrow');

@@ -5,7 +5,8 @@ import { batchesFromRows, rowsFromBatch } from '../../src/engine/convert/rows.js
 import { toJs } from '../../src/planner/js-values.js';
 import { parseType } from '../../src/planner/type-parser.js';
 import { formatType } from '../../src/planner/types.js';
-import { failure, tables, valueRows } from './arbitraries.js';
+import { failure } from '../support/errors.js';
+import { tables, valueRows } from './arbitraries.js';
 
 const schemaOf = (types) => types && Object.entries(types).map(([name, type]) => ({ name, type: parseType(type) }));
 const load = (rows, types?) => batchesFromRows(rows, schemaOf(types), 'UTC');

@@ -4,7 +4,7 @@ import { applyUdf } from '../../src/operators/udf.js';
 import { readValues } from '../../src/operators/vectors/values.js';
 import { newAttribute } from '../../src/planner/expression.js';
 import { parseType } from '../../src/planner/type-parser.js';
-import { failure } from './arbitraries.js';
+import { failure } from '../support/errors.js';
 
 const rows = [
   { x: 0.5, n: 1, gap: null, big: 2n ** 60n, at: new Date(7) },

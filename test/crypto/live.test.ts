@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { fetchSnapshots } from '../../src/pipeline/crypto/coingecko.js';
-import { fakeClock, filesIn, planframe, serve } from '../harvest/loopback.js';
+import { planframe } from '../support/command-line.js';
+import { filesIn } from '../support/folders.js';
+import { fakeClock, serve } from '../support/loopback.js';
 import { coin, setUp } from './support.js';
 
 const KEY = 'CG-sEcr3t0123456789';
@@ -70,7 +72,7 @@ it.each([
 it('runs from the command line, and stores no key that the server echoes', async () => {
   const { baseUrl, faults, requests } = await serveCoins(3);
   const { folder, rows } = setUp();
-  const run = (...flags) => planframe(['crypto', '--base-url', baseUrl, ...flags], folder, { COINGECKO_API_KEY: KEY });
+  const run = (...flags) => planframe(folder, ['crypto', '--base-url', baseUrl, ...flags], { COINGECKO_API_KEY: KEY });
   faults.push({ body: [coin('echo', TIME, 2, { name: KEY })] });
   expect((await run('--live', '--coins', '1', '--register')).stdout).toMatch(/2024-03-01 +100 +2\n[^]*crypto_gold/);
   const { gold } = JSON.parse((await run('--live', '--coins', '3', '--json')).stdout);

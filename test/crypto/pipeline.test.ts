@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 import { SNAPSHOT_COLUMNS } from '../../src/pipeline/crypto/snapshots.js';
 import { syntheticSnapshots } from '../../src/pipeline/crypto/synthetic.js';
 import { seededRandom } from '../../src/pipeline/random.js';
-import { filesIn } from '../harvest/loopback.js';
+import { filesIn } from '../support/folders.js';
 import { coin, setUp } from './support.js';
 
 const RECORDED = fileURLToPath(new URL('../../../shared/data/coingecko', import.meta.url));

@@ -1,13 +1,13 @@
 import { renameSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { col, udf } from '../../src/index.js';
+import { expectRefusal } from '../support/errors.js';
 import {
   actionOf,
   actionsOf,
   append,
   commitPath,
   dataFiles,
-  expectRefusal,
   expectRows,
   newPath,
   putCommit,

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { col } from '../../src/index.js';
-import { expectRefusal, expectRows, newPath, session, sorted } from './support.js';
+import { expectRefusal } from '../support/errors.js';
+import { expectRows, newPath, session, sorted } from './support.js';
 
 const golden = fileURLToPath(new URL('../../../shared/data/delta', import.meta.url));
 const present = existsSync(golden);

@@ -2,13 +2,13 @@ import { existsSync, mkdirSync, symlinkSync, utimesSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { col, lit, rand } from '../../src/index.js';
+import { expectRefusal } from '../support/errors.js';
 import {
   actionOf,
   append,
   commitPath,
   dataFiles,
   editCommit,
-  expectRefusal,
   expectRows,
   filesRead,
   newPath,

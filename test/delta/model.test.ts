@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { col } from '../../src/index.js';
-import { append, expectRefusal, expectRows, newPath, session } from './support.js';
+import { expectRefusal } from '../support/errors.js';
+import { append, expectRows, newPath, session } from './support.js';
 
 const schema = { id: 'int32', p: 'string', v: 'float64' } as const;
 const id = fc.nat(9);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PlanframeError, col, lit } from '../../src/index.js';
+import { expectRefusal } from '../support/errors.js';
 import {
   actionOf,
   actionsOf,
@@ -10,7 +11,6 @@ import {
   commitPath,
   editCommit,
   editFields,
-  expectRefusal,
   expectRows,
   filesRead,
   newPath,

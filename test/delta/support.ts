@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect } from 'vitest';
-import { PlanframeError, createSession } from '../../src/index.js';
+import { createSession } from '../../src/index.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'planframe-delta-'));
 let made = 0;
@@ -27,16 +27,6 @@ export const sorted = (rows) =>
 
 export async function expectRows(path, rows, options?) {
   expect(sorted(await (await session.read.delta(path, options)).collect())).toEqual(sorted(rows));
-}
-
-export async function expectRefusal(promise, code, message) {
-  const error = await promise.then(
-    () => 'no error',
-    (reason) => reason,
-  );
-  expect(error).toBeInstanceOf(PlanframeError);
-  expect(error.message).toMatch(message);
-  expect(error.code).toBe(code);
 }
 
 export const append = (path, rows, options = {}, schema?) =>

@@ -2,17 +2,8 @@ import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { col, lit, udf } from '../../src/index.js';
-import {
-  actionOf,
-  append,
-  dataFiles,
-  editCommit,
-  editFields,
-  expectRefusal,
-  expectRows,
-  newPath,
-  session,
-} from './support.js';
+import { expectRefusal } from '../support/errors.js';
+import { actionOf, append, dataFiles, editCommit, editFields, expectRows, newPath, session } from './support.js';
 
 const rows = [
   { id: 1, p: 'a' },

@@ -7,7 +7,7 @@ import { transformSync } from 'esbuild';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { createSession } from '../../src/index.js';
 import { writeSyntheticBars } from '../../src/pipeline/index.js';
-import { planframe } from '../cli/run.js';
+import { planframe } from '../support/command-line.js';
 import { blocksIn, isProgram, ROOT } from './pages.js';
 
 const cwd = mkdtempSync(join(tmpdir(), 'planframe-docs-'));

@@ -9,8 +9,9 @@ import { arrow } from '../../src/operators/formats/arrow/index.js';
 import { PlanframeError } from '../../src/planner/errors.js';
 import { parseType } from '../../src/planner/type-parser.js';
 import { formatType } from '../../src/planner/types.js';
-import { failure, tables, valueRows } from '../convert/arbitraries.js';
-import { folderWith } from './folders.js';
+import { tables, valueRows } from '../convert/arbitraries.js';
+import { failure } from '../support/errors.js';
+import { folderWith } from '../support/folders.js';
 import { inTask, scanArrow } from './tasks.js';
 
 const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));

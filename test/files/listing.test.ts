@@ -6,8 +6,8 @@ import { listFiles } from '../../src/engine/files/list.js';
 import { discoverPartitions } from '../../src/engine/files/partitions.js';
 import { parsePartitionFolder, partitionPath } from '../../src/operators/formats/partition-path.js';
 import { INT32, STRING, formatType } from '../../src/planner/types.js';
-import { failure } from '../convert/arbitraries.js';
-import { folderWith } from './folders.js';
+import { failure } from '../support/errors.js';
+import { folderWith } from '../support/folders.js';
 
 const CSV = 'a,b\n1,2\n';
 const csvs = (...names) => Object.fromEntries(names.map((name) => [name, CSV]));

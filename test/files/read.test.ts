@@ -2,8 +2,8 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { col, createSession } from '../../src/index.js';
-import { failure } from '../convert/arbitraries.js';
-import { folderWith } from './folders.js';
+import { failure } from '../support/errors.js';
+import { folderWith } from '../support/folders.js';
 
 const session = createSession({ workers: 0 });
 const SALES = { 'year=2023/shop=007/a.csv': 'n\n1\n2\n', 'year=2024/shop=12/a.csv': 'n\n3\n', 'LICENSE.txt': 'MIT' };

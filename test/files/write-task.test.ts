@@ -7,7 +7,7 @@ import { flatten } from '../../src/operators/vectors/flatten.js';
 import { sliceBatch } from '../../src/operators/vectors/slice.js';
 import { denseBatch } from '../../src/operators/vectors/vector.js';
 import { removeJobFiles, writeBatches } from '../../src/operators/write.js';
-import { contentsOf, folderWith } from './folders.js';
+import { contentsOf, folderWith } from '../support/folders.js';
 import { inTask, scanArrow } from './tasks.js';
 
 async function write(rows, jobOptions, overrides = {}) {

@@ -2,8 +2,8 @@ import { existsSync, readdirSync, statSync, symlinkSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { col, createSession, udf } from '../../src/index.js';
-import { failure } from '../convert/arbitraries.js';
-import { contentsOf, folderWith } from './folders.js';
+import { failure } from '../support/errors.js';
+import { contentsOf, folderWith } from '../support/folders.js';
 
 const session = createSession({ workers: 0 });
 const numbers = (...ns) =>

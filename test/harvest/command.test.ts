@@ -2,28 +2,22 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { createSession } from '../../src/index.js';
-import { filesIn, newFolder, planframe } from './loopback.js';
+import { planframe } from '../support/command-line.js';
+import { filesIn, folderWith } from '../support/folders.js';
+import { near } from '../support/near.js';
 import { bar, KEY, serveBars } from './massive.js';
 
 const LEAN = new URL('../../../shared/data/bars/lean-2013-10.csv', import.meta.url);
 
 async function setUp(bars = new Map([['A', [bar('2013-10-04T15:00Z')]]]), serving = {}) {
   const server = await serveBars(bars, serving);
-  const cwd = newFolder();
+  const cwd = folderWith();
   const temporary = join(cwd, 'tmp');
   mkdirSync(temporary);
   const flags = `--from 2013-10-04 --to 2013-10-11 --out bars --rate 60000 --base-url ${server.baseUrl}`.split(' ');
   const run = (more, env = { MASSIVE_API_KEY: KEY }) =>
-    planframe(['harvest', ...flags, ...more.split(' ')], cwd, { TMPDIR: temporary, ...env });
+    planframe(cwd, ['harvest', ...flags, ...more.split(' ')], { TMPDIR: temporary, ...env });
   return { ...server, cwd, temporary, run };
-}
-
-/** Fractions may differ by a billionth. */
-function roughly(value) {
-  if (typeof value === 'number') return expect.closeTo(value, 9);
-  if (Array.isArray(value)) return value.map(roughly);
-  if (value === null || typeof value !== 'object') return value;
-  return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, roughly(part)]));
 }
 
 it("harvests real bars twice, and they give Spark's signals", async ({ skip }) => {
@@ -40,11 +34,11 @@ it("harvests real bars twice, and they give Spark's signals", async ({ skip }) =
     const { stdout } = await run('--tickers AIG,BAC,IBM,SPY --json');
     expect(JSON.parse(stdout)).toMatchObject({ rows: 13_429, version });
   }
-  const { stdout } = await planframe(['stocks', '--input', 'bars', '--no-report', '--json'], cwd);
+  const { stdout } = await planframe(cwd, ['stocks', '--input', 'bars', '--no-report', '--json']);
   const { signals, ...expected } = JSON.parse(readFileSync(new URL('lean-2013-10.expected.json', LEAN), 'utf8'));
-  expect(JSON.parse(stdout).fixed).toMatchObject(roughly(expected));
+  expect(JSON.parse(stdout).fixed).toMatchObject(near(expected));
   const written = await createSession({ workers: 0 }).read.delta(join(cwd, 'out', 'signals'));
-  expect(await written.orderBy('ticker', 'trade_date').collect()).toMatchObject(roughly(signals));
+  expect(await written.orderBy('ticker', 'trade_date').collect()).toMatchObject(near(signals));
 });
 
 it('warns of a ticker without bars, succeeds, and leaves the key in no file', async () => {

@@ -5,7 +5,8 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { createSession } from '../../src/index.js';
 import { harvest } from '../../src/pipeline/harvest/harvest.js';
 import { marketDate } from '../../src/pipeline/harvest/market-days.js';
-import { fakeClock, filesIn, newFolder, serve } from './loopback.js';
+import { filesIn, folderWith } from '../support/folders.js';
+import { fakeClock, serve } from '../support/loopback.js';
 import { bar, KEY, serveBars } from './massive.js';
 
 const days = (close, ...dates) => dates.map((date) => bar(`2024-01-${date}T15:00Z`, close));
@@ -14,7 +15,7 @@ const page = (results, more = {}) => ({ body: { status: 'OK', results, ...more }
 async function setUp(given = { A: days(1, '02', '03', '04') }, serving = {}) {
   const bars = new Map(Object.entries(given));
   const server = await serveBars(bars, serving);
-  const folder = newFolder();
+  const folder = folderWith();
   const session = createSession({ workers: 0, warehouse: join(folder, 'warehouse') });
   onTestFinished(() => session.close());
   const [out, clock, notices] = [join(folder, 'bars'), fakeClock(), []];

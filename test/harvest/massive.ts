@@ -1,4 +1,4 @@
-import { serve } from './loopback.js';
+import { serve } from '../support/loopback.js';
 
 export const KEY = 'sEcr3t/key+0123456789';
 

@@ -4,17 +4,8 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { afterAll, expect, test } from 'vitest';
 import { col, lit } from '../../src/index.js';
-import {
-  actionOf,
-  append,
-  commitPath,
-  expectRefusal,
-  expectRows,
-  filesRead,
-  newPath,
-  session,
-  sorted,
-} from '../delta/support.js';
+import { actionOf, append, commitPath, expectRows, filesRead, newPath, session, sorted } from '../delta/support.js';
+import { expectRefusal } from '../support/errors.js';
 
 const python = process.env.PLANFRAME_PYTHON;
 if (!python) throw new Error('Run these tests with npm run test:interop.');

@@ -2,7 +2,7 @@
 import * as pf from '../../src/index.js';
 import { col, count, sum, Window } from '../../src/index.js';
 
-export const ROWS = 330_000;
+const ROWS = 330_000;
 
 /** The columns change their habits part of the way through, after an operator has settled on a method. */
 export const FACTS = `

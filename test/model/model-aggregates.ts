@@ -20,7 +20,7 @@ function finiteFloats(values) {
   return exactFloats(values);
 }
 
-export function theOnly(values) {
+function theOnly(values) {
   if (distinct(values).length > 1) throw new v.NoSingleAnswer('any of several rows may be chosen');
   return values[0] ?? null;
 }

@@ -43,7 +43,7 @@ const VALUES = {
 };
 
 const NESTED = ['list<int32>', 'list<float64>', 'list<string>', 'list<list<int32>>', `list<${PAIR}>`, PAIR];
-export const TYPES = [...Object.keys(VALUES), ...NESTED];
+const TYPES = [...Object.keys(VALUES), ...NESTED];
 
 export const hasLiterals = (type) => type in VALUES;
 

@@ -7,7 +7,7 @@ import { newPath } from './support.js';
 /* Files put together byte by byte, for what no writer at hand produces. */
 
 /** `{ 1: x }` is a struct whose field 1 is x. */
-export function thrift(struct) {
+function thrift(struct) {
   const named = (value) =>
     Array.isArray(value)
       ? value.map(named)

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { usedBytes } from '../../src/operators/memory/pool.js';
 import { PlanframeError } from '../../src/planner/errors.js';
-import { failure } from '../convert/arbitraries.js';
+import { failure } from '../support/errors.js';
 import { craft, int32s, levels, node, page, withFooter } from './craft.js';
 import { budget, duckWrite, newPath, read } from './support.js';
 

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { loadZstd } from '../../src/operators/formats/binary/zstd.js';
 import { parquet } from '../../src/operators/formats/parquet/index.js';
 import { usedBytes } from '../../src/operators/memory/pool.js';
-import { failure } from '../convert/arbitraries.js';
+import { failure } from '../support/errors.js';
 import { bytesOf, craft, int32s, levels, node, page } from './craft.js';
 import { budget, contextOf, dataFile, duckRows, duckWrite, fieldsFrom, read, typesOf, write } from './support.js';
 

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { assembleSnappy } from '../../scripts/assemble-snappy.js';
 import { SNAPPY_WASM } from '../../src/operators/formats/parquet/snappy/assembled.js';
 import { snappyCompress, snappyDecompress } from '../../src/operators/formats/parquet/snappy/snappy.js';
-import { failure } from '../convert/arbitraries.js';
+import { failure } from '../support/errors.js';
 
 const decompress = (input, length) => Buffer.from(snappyDecompress(input.length, length, (into) => into.set(input)));
 

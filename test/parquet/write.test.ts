@@ -8,7 +8,8 @@ import { gather } from '../../src/operators/vectors/gather.js';
 import { denseBatch } from '../../src/operators/vectors/vector.js';
 import { isNested, listOf } from '../../src/planner/types.js';
 import { compareValues } from '../../src/planner/values.js';
-import { failure, tables } from '../convert/arbitraries.js';
+import { tables } from '../convert/arbitraries.js';
+import { failure } from '../support/errors.js';
 import { batchOf, budget, contextOf, duckRows, fieldsFrom, read, write, writeBatches } from './support.js';
 
 const compressions = fc.constantFrom('snappy', 'zstd', 'gzip', 'brotli', 'none');

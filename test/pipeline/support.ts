@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, expect } from 'vitest';
 import { createSession, type Session } from '../../src/index.js';
 import { runStockPipeline, writeSyntheticBars, type StockPipelineOptions } from '../../src/pipeline/index.js';
+import { near } from '../support/near.js';
 import type { Bar } from './model.js';
 
 export const SHARED_BARS = fileURLToPath(new URL('../../../shared/data/bars', import.meta.url));
@@ -57,13 +58,6 @@ export async function runOf(options: StockPipelineOptions, on: Session = session
   const run = await runStockPipeline(on, { ...options, out });
   const table = await on.read.delta(join(out, options.variant === 'broken' ? 'signals-broken' : 'signals'));
   return { ...run, signals: await table.orderBy('ticker', 'trade_date').collect() };
-}
-
-function near(expected) {
-  if (typeof expected === 'number') return expect.closeTo(expected, 9 - Math.log10(Math.max(1, Math.abs(expected))));
-  if (expected === null || typeof expected !== 'object') return expected;
-  if (Array.isArray(expected)) return expected.map(near);
-  return Object.fromEntries(Object.entries(expected).map(([name, value]) => [name, near(value)]));
 }
 
 /** Compares the fields that `expected` has, and floats to nine digits. */

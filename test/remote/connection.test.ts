@@ -5,7 +5,7 @@ import { inspect } from 'node:util';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parseRemote } from '../../src/engine/api/remote-address.js';
 import { createSession } from '../../src/index.js';
-import { failure } from './failure.js';
+import { errorOf } from '../support/errors.js';
 import { startMock, status } from './mock-server.js';
 
 const TOKEN = 's3cr3t/T0KEN';
@@ -85,14 +85,14 @@ describe('a token', () => {
     const Config = () => {
       throw { code: status.UNAUTHENTICATED, details: `Bearer ${TOKEN} has expired` };
     };
-    const error = await failure((await startMock({ Config })).connect(`;token=${TOKEN}`).frame.collect());
+    const error = await errorOf((await startMock({ Config })).connect(`;token=${TOKEN}`).frame.collect());
     expect(error).toMatchObject({ code: 'CONNECTION_FAILED', message: expect.stringContaining('*** has expired') });
     expect(everything(error)).not.toContain('s3cr3t');
   });
 
   it('is not sent where TLS was asked for and the server has none', async () => {
     const mock = await startMock();
-    const error = await failure(mock.connect(`;token=${TOKEN};use_ssl=true`).frame.collect());
+    const error = await errorOf(mock.connect(`;token=${TOKEN};use_ssl=true`).frame.collect());
     expect(error.code).toBe('CONNECTION_FAILED');
     expect(mock.calls).toEqual([]);
   });
@@ -103,7 +103,7 @@ describe('an unreachable server', () => {
     const { port, close } = await silentPort();
     if (kind === 'closed') close();
     const session = createSession({ remote: `sc://127.0.0.1:${port}/;token=${TOKEN}` });
-    const error = await failure(session.read.parquet('/data'));
+    const error = await errorOf(session.read.parquet('/data'));
     expect(error).toMatchObject({ code: 'CONNECTION_FAILED', message: expect.stringContaining(`127.0.0.1:${port}`) });
     expect(everything(error)).not.toContain('s3cr3t');
     await session.close();
@@ -111,7 +111,7 @@ describe('an unreachable server', () => {
 
   it('can be given up on', async () => {
     const session = createSession({ remote: `sc://127.0.0.1:${(await silentPort()).port}` });
-    expect((await failure(session.read.parquet('/data', { signal: AbortSignal.timeout(50) }))).code).toBe('CANCELLED');
+    expect((await errorOf(session.read.parquet('/data', { signal: AbortSignal.timeout(50) }))).code).toBe('CANCELLED');
     await session.close();
   });
 });

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import { PlanframeError, col, udf } from '../../src/index.js';
-import { failure } from './failure.js';
+import { errorOf } from '../support/errors.js';
 import { batch, fail, finish, startMock, status } from './mock-server.js';
 
 const numbersOf = (rows) => rows.map(({ n }) => n);
@@ -65,7 +65,7 @@ describe('a stream that breaks', () => {
   it('fails if the server has forgotten a query that gave rows', async () => {
     const ExecutePlan = (request, stream) => stream.write(all[0], () => broken(request, stream));
     const mock = await startMock({ ExecutePlan, ReattachExecute: notFound });
-    expect((await failure(mock.connect().frame.collect())).code).toBe('CONNECTION_FAILED');
+    expect((await errorOf(mock.connect().frame.collect())).code).toBe('CONNECTION_FAILED');
     expect(mock.requests('ExecutePlan')).toHaveLength(1);
   });
 
@@ -84,7 +84,7 @@ describe('a stream that breaks', () => {
   it.each(['OPERATION_NOT_FOUND', 'SESSION_NOT_FOUND'])('never sends a write again, even after %s', async (reason) => {
     const ReattachExecute = (_, stream) => fail(stream, status.INTERNAL, `[INVALID_HANDLE.${reason}] Unknown.`);
     const mock = await startMock({ ExecutePlan: broken, ReattachExecute });
-    const error = await failure(mock.connect().frame.write.delta('/out', { mode: 'append' }));
+    const error = await errorOf(mock.connect().frame.write.delta('/out', { mode: 'append' }));
     expect(error).toMatchObject({ code: 'CONNECTION_FAILED', message: expect.stringContaining('may or may not') });
     expect(writesOf(mock)).toHaveLength(1);
   });
@@ -117,7 +117,7 @@ describe('a running job', () => {
         ({ operationId }) => ({ interruptedIds: [operationId] }),
       ),
     });
-    const error = await failure(mock.connect().frame.collect({ signal: controller.signal }));
+    const error = await errorOf(mock.connect().frame.collect({ signal: controller.signal }));
     expect(error).toMatchObject({ code: 'CANCELLED', cause: 'enough' });
     expect(mock.requests('Interrupt')).toHaveLength(2);
     expectStopped(mock);
@@ -132,7 +132,7 @@ describe('a running job', () => {
   it('ends when the session closes', async () => {
     const mock = await startMock({ ExecutePlan: endless });
     const { session, frame } = mock.connect();
-    const failed = failure(frame.collect());
+    const failed = errorOf(frame.collect());
     await vi.waitUntil(() => mock.requests('ExecutePlan').length, 30_000);
     await session.close();
     expect((await failed).code).toBe('SESSION_CLOSED');
@@ -158,7 +158,7 @@ it.each([
 ])('turns "%s" into %s, without the stack', async (message, code) => {
   const stack = '\n\tat org.apache.spark.Task.run(Task.scala:1)\n\tat java.base/java.lang.Thread.run(Thread.java:2)';
   const mock = await startMock({ ExecutePlan: (_, stream) => fail(stream, status.INTERNAL, message + stack) });
-  const error = await failure(mock.connect().frame.collect());
+  const error = await errorOf(mock.connect().frame.collect());
   expect(error).toBeInstanceOf(PlanframeError);
   expect([error.code, error.message, error.cause]).toEqual([code, message, undefined]);
   expect(mock.requests('ReattachExecute')).toEqual([]);
@@ -166,7 +166,7 @@ it.each([
 
 it('refuses a result of another type than the plan has', async () => {
   const { frame } = (await startMock()).connect();
-  expect((await failure(frame.select(col('n').cast('string')).collect())).code).toBe('SCHEMA_MISMATCH');
+  expect((await errorOf(frame.select(col('n').cast('string')).collect())).code).toBe('SCHEMA_MISMATCH');
 });
 
 it('refuses by name what cannot run on Spark, before any request', async () => {
@@ -188,7 +188,7 @@ it('refuses by name what cannot run on Spark, before any request', async () => {
     ["'singleFile'", () => frame.write.csv('/out', { singleFile: true })],
     ["'dateOrder'", () => session.read.csv('/in', { dateOrder: 'dmy' })],
   ]) {
-    expect(await failure(work())).toMatchObject({
+    expect(await errorOf(work())).toMatchObject({
       code: 'UNSUPPORTED_FEATURE',
       message: expect.stringContaining(name),
     });

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import * as pf from '../../src/index.js';
-import { bothEngines, expectClose, failure } from './support.js';
+import { errorOf } from '../support/errors.js';
+import { bothEngines, expectClose } from './support.js';
 
 const { col, Window } = pf;
 const { local, spark } = bothEngines({ shufflePartitions: 1 });
@@ -117,5 +118,5 @@ it('an overflowing sum has the same code', async () => {
       .fromRows([{ x: 2n ** 62n }, { x: 2n ** 62n }])
       .agg(pf.sum('x'))
       .collect();
-  expect((await failure(total(spark))).code).toBe((await failure(total(local))).code);
+  expect((await errorOf(total(spark))).code).toBe((await errorOf(total(local))).code);
 });

@@ -2,7 +2,8 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import * as pf from '../../src/index.js';
-import { bothEngines, failure } from './support.js';
+import { errorOf } from '../support/errors.js';
+import { bothEngines } from './support.js';
 
 const { col, lit } = pf;
 const { local, spark, folder } = bothEngines({ timeZone: 'America/New_York' });
@@ -90,7 +91,7 @@ it('shares a table with Spark, through every operation', async () => {
   expect(await rowsAt(spark, shared, { timestamp: history[1].timestamp })).toEqual(
     await rowsAt(local, shared, { version: history[1].version }),
   );
-  expect(await failure(table.vacuum({ retainHours: 0 }))).toMatchObject({ code: 'INVALID_OPTION' });
+  expect(await errorOf(table.vacuum({ retainHours: 0 }))).toMatchObject({ code: 'INVALID_OPTION' });
   const { files } = await table.vacuum({ retainHours: 0, force: true });
   expect(files.length).toBeGreaterThan(9);
   expect(files.filter((path) => !path.startsWith(shared) || existsSync(path))).toEqual([]);
@@ -107,7 +108,7 @@ it('has the local codes for what a table refuses', async () => {
     (session) => session.read.delta(path, { version: 7 }),
     async (session) => upsert(session, await session.deltaTable(path), row(1), row(1)),
   ]) {
-    const [ours, theirs] = [await failure(attempt(local)), await failure(attempt(spark))];
+    const [ours, theirs] = [await errorOf(attempt(local)), await errorOf(attempt(spark))];
     expect.soft(theirs.code, theirs.message).toBe(ours.code);
   }
   expect(await (await local.deltaTable(path)).history()).toHaveLength(1);
@@ -117,7 +118,7 @@ it("keeps tables in the server's catalog", async () => {
   const schema = `test_${process.pid}`;
   const [managed, external, path] = [`${schema}.managed`, `${schema}.external`, join(folder, 'ex ternal')];
   expect(await frameOf(spark, row(1)).write.saveAsTable(managed)).toMatchObject({ rows: 1, files: 1, version: 0 });
-  expect(await failure(frameOf(spark, row(2)).write.saveAsTable(managed))).toMatchObject({
+  expect(await errorOf(frameOf(spark, row(2)).write.saveAsTable(managed))).toMatchObject({
     code: 'TABLE_OR_VIEW_ALREADY_EXISTS',
   });
   expect(await frameOf(spark, row(2)).write.saveAsTable(managed, { mode: 'append' })).toMatchObject({ version: 1 });
@@ -133,5 +134,5 @@ it("keeps tables in the server's catalog", async () => {
   for (const { name } of tables) expect(await spark.catalog.dropTable(name)).toBe(true);
   expect(await spark.catalog.dropTable(managed)).toBe(false);
   expect(tables.map((table) => existsSync(table.path))).toEqual([true, false]);
-  expect(await failure(spark.table('nowhere.nothing'))).toMatchObject({ code: 'TABLE_OR_VIEW_NOT_FOUND' });
+  expect(await errorOf(spark.table('nowhere.nothing'))).toMatchObject({ code: 'TABLE_OR_VIEW_NOT_FOUND' });
 });

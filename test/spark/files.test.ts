@@ -1,7 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { bothEngines, failure } from './support.js';
+import { errorOf } from '../support/errors.js';
+import { bothEngines } from './support.js';
 
 const { local, spark, folder } = bothEngines({ timeZone: 'America/New_York' });
 
@@ -41,7 +42,7 @@ it('appends, overwrites and refuses, and counts only its own files', async () =>
   expect(first).toMatchObject({ rows: 4, files: 1 });
   expect(await write.parquet(path, { mode: 'append' })).toEqual(first);
   expect(await (await local.read.parquet(path)).count()).toBe(8);
-  expect(await failure(write.parquet(path))).toMatchObject({ code: 'PATH_ALREADY_EXISTS' });
+  expect(await errorOf(write.parquet(path))).toMatchObject({ code: 'PATH_ALREADY_EXISTS' });
   expect(await spark.fromRows([], SCHEMA).write.parquet(path, { mode: 'overwrite' })).toMatchObject({
     rows: 0,
     files: 1,
@@ -75,7 +76,7 @@ it('reads a JSON array, as well as lines', async () => {
 
 it('names the file and the value that it cannot read', async () => {
   const frame = await spark.read.csv(file('bad.csv', 'id\n1\noops\n'), { schema: { id: 'int64' } });
-  const error = await failure(frame.collect());
+  const error = await errorOf(frame.collect());
   expect(error.code).toBe('MALFORMED_FILE');
   expect(error.message).toMatch(/bad\.csv[^]*oops/);
 });
@@ -91,7 +92,7 @@ it('has the local codes for paths that cannot be read', async () => {
     (session) => session.read.delta(join(folder, 'missing')),
     (session) => session.read.delta(join(folder, 'empty')),
   ]) {
-    const [ours, theirs] = await Promise.all([local, spark].map((session) => failure(read(session))));
+    const [ours, theirs] = await Promise.all([local, spark].map((session) => errorOf(read(session))));
     expect.soft(theirs.code, theirs.message).toBe(ours.code);
   }
 });

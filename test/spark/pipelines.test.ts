@@ -1,14 +1,14 @@
 import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { runCryptoPipeline } from '../../src/pipeline/crypto/pipeline.js';
 import { SHARED_BARS, expectResults, hasSharedBars, runOf } from '../pipeline/support.js';
-import { REMOTE, bothEngines, expectClose, failure } from './support.js';
+import { CLI } from '../support/command-line.js';
+import { errorOf } from '../support/errors.js';
+import { REMOTE, bothEngines, expectClose } from './support.js';
 
-const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const { local, spark, folder } = bothEngines();
 
 it.skipIf(!hasSharedBars)(
@@ -36,7 +36,7 @@ it('the stock pipeline gives the local results on synthetic bars', async () => {
 });
 
 it('the broken variant is refused for its UDFs', async () => {
-  const error = await failure(runOf({ tickers: 1, days: 1, variant: 'broken' }, spark));
+  const error = await errorOf(runOf({ tickers: 1, days: 1, variant: 'broken' }, spark));
   expect(error).toMatchObject({ code: 'UNSUPPORTED_FEATURE', message: expect.stringContaining('UDF') });
 });
 

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import * as pf from '../../src/index.js';
-import { REMOTE, bothEngines, failure } from './support.js';
+import { errorOf } from '../support/errors.js';
+import { REMOTE, bothEngines } from './support.js';
 
 const { col, count, lit, sum } = pf;
 const { local, spark, folder } = bothEngines();
@@ -96,7 +97,7 @@ describe('rows', () => {
         .fill(0)
         .reduce((frame) => frame.filter(col('n').gt(0)), numbers(spark, 2));
     expect(await chain(120).count()).toBe(2);
-    expect(await failure(chain(5000).count())).toMatchObject({ code: 'LIMIT_EXCEEDED' });
+    expect(await errorOf(chain(5000).count())).toMatchObject({ code: 'LIMIT_EXCEEDED' });
   });
 });
 
@@ -169,7 +170,7 @@ describe('plans', async () => {
     expect(await frame.explain('extended')).toContain('== Optimized Logical Plan ==');
     expect(await frame.explain('analyze')).toMatch(/FileScan parquet +\{rows: 100,/);
     await pf.assertPlan(frame, { maxShuffles: 1, require: ['FileScan', 'HashAggregate'], noAdvice: true });
-    expect(await failure(pf.assertPlan(frame, { maxShuffles: 0 }))).toMatchObject({ code: 'PLAN_ASSERTION_FAILED' });
+    expect(await errorOf(pf.assertPlan(frame, { maxShuffles: 0 }))).toMatchObject({ code: 'PLAN_ASSERTION_FAILED' });
   });
 
   it('get advice', async () => {
@@ -209,7 +210,7 @@ describe('plans', async () => {
 });
 
 it("gives Spark's error class and message, without its stack", async () => {
-  const error = await failure(
+  const error = await errorOf(
     spark
       .fromRows([{ s: 'x1' }])
       .repartition(2)
@@ -231,7 +232,7 @@ it('reports progress, and frees the server when cancelled', async () => {
     .repartition(2)
     .crossJoin(many.select(col('n').as('m')))
     .agg(sum(col('n').mod(col('m'))));
-  expect(await failure(endless.collect({ signal: controller.signal, onProgress }))).toMatchObject({
+  expect(await errorOf(endless.collect({ signal: controller.signal, onProgress }))).toMatchObject({
     code: 'CANCELLED',
   });
   expect(progress[0]).toMatchObject({ stage: 1, totalTasks: 1 });

@@ -20,7 +20,7 @@ export function bothEngines(options: SessionOptions = {}) {
 }
 
 /** `actual`, with each number that is within rounding of `expected`'s replaced by it. */
-export function rounded(actual, expected) {
+function rounded(actual, expected) {
   if (typeof actual === 'number' && Number.isFinite(expected)) {
     return Math.abs(actual - expected) <= 1e-9 * Math.max(1, Math.abs(expected)) ? expected : actual;
   }
@@ -32,5 +32,3 @@ export function rounded(actual, expected) {
 export function expectClose(actual, expected) {
   expect(rounded(actual, expected)).toEqual(expected);
 }
-
-export { failure } from '../remote/failure.js';

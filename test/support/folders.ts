@@ -28,3 +28,10 @@ export function contentsOf(folder) {
   const read = (path) => (statSync(path).isFile() ? readFileSync(path, 'latin1') : null);
   return Object.fromEntries(readdirSync(folder, { recursive: true }).map((name) => [name, read(join(folder, name))]));
 }
+
+/** Every file below `folder`, by its path there. */
+export function filesIn(folder) {
+  const entries = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  const paths = entries.map((entry) => join(entry.parentPath, entry.name));
+  return Object.fromEntries(paths.map((path) => [path.slice(folder.length + 1), readFileSync(path, 'latin1')]));
+}

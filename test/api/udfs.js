@@ -1,2 +1,0 @@
-export const next = (n) => n + 1;
-export const allNext = (column) => column.map(next);
