@@ -52,7 +52,7 @@ function wideValue(code: Code, type: DataType, words: string, row: string): stri
   return `${high} < 2097152 && ${high} > -2097152${extended} ? ${high} * 4294967296 + (${words}[${at}] >>> 0) : ${slow}`;
 }
 
-export function nullTest(code: Code, sample: Vector, vector: string, row: string): string {
+function nullTest(code: Code, sample: Vector, vector: string, row: string): string {
   if (!sample.validity) return 'false';
   return code.constant(`(${code.setup(`${vector}.validity`)}[${row} >>> 3] & (1 << (${row} & 7))) === 0`);
 }

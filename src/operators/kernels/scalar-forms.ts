@@ -89,7 +89,7 @@ const isIn: Form = (call, translator, bindings) => {
   });
 };
 
-export function fieldIndex({ args }: Call): number {
+function fieldIndex({ args }: Call): number {
   return fieldsOf(args[0].type).findIndex((field) => field.name === (args[1] as Literal).value);
 }
 
