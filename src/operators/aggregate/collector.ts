@@ -1,15 +1,15 @@
-import { tightLoop } from '../kernels/tight-loop.js';
 import { stateType } from '../../planner/aggregate-state.js';
 import type { Attribute, Literal } from '../../planner/expression.js';
 import type { AggregateItem } from '../../planner/physical.js';
 import { INT32 } from '../../planner/types.js';
 import { KeyTable } from '../hashing/key-table.js';
+import { perTask } from '../kernels/per-task.js';
 import { createProjection, type Projection } from '../kernels/projection.js';
 import { copyInto, type Allocator } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import type { TaskContext } from '../task-context.js';
 import { VectorBuilder } from '../vectors/builder.js';
-import { gather4 } from '../vectors/copy-loops.js';
+import { gather4, repeatWord } from '../vectors/copy-loops.js';
 import { orderByKey } from '../vectors/counting-sort.js';
 import { flatten } from '../vectors/flatten.js';
 import { gatherPresent } from '../vectors/gather.js';
@@ -33,8 +33,6 @@ interface Members {
   readonly groups: Int32Array;
 }
 
-const repeat = tightLoop<[to: Int32Array, at: number, value: number]>('to at# value#', 'to[at + i] = value;');
-
 function membersOfLists(lists: Vector, groups: Int32Array, memory: Allocator): Members {
   const { offsets, child } = (lists.layout === 'list' ? lists : flatten(lists, memory)) as ListVector;
   const first = offsets[0];
@@ -43,7 +41,7 @@ function membersOfLists(lists: Vector, groups: Int32Array, memory: Allocator): M
     const group = groups[row];
     const end = offsets[row + 1] - first;
     let at = offsets[row] - first;
-    if (end - at > 32) repeat(end - at, spread, at, group);
+    if (end - at > 32) repeatWord(end - at, spread, at, group);
     else while (at < end) spread[at++] = group;
   }
   return { values: sliceVector(child, first, offsets[lists.length], memory), groups: spread };
@@ -67,8 +65,8 @@ export class Collector implements Accumulator {
   private values: VectorBuilder | undefined;
   private groups: Int32Array = new Int32Array(0);
   private groupCount = 0;
-  /** What it held before its last reset. Making room for as much at once saves copies. */
-  private lastLength = 0;
+  /** What it last held in this task. Making room for as much at once saves copies. */
+  private readonly last: { rows: number; elements: number };
   private lists: ListVector | undefined;
 
   constructor(
@@ -79,6 +77,7 @@ export class Collector implements Accumulator {
     const { name, args } = item.expr;
     this.arena = context.arena();
     this.scratch = context.arena();
+    this.last = perTask(context, item, () => ({ rows: 0, elements: 0 }));
     this.argument = createProjection([item.state ?? args[0]], input, context);
     if (name === 'collectSet' || name === 'countDistinct') this.distinct = new KeyTable([INT32, args[0].type], context);
   }
@@ -98,7 +97,7 @@ export class Collector implements Accumulator {
       this.distinct.insert(keys, null, groups.length, scratch.array(Int32Array, groups.length));
     } else {
       this.values ??= this.newBuilder();
-      this.groups = arena.grow(this.groups, Math.max(this.lastLength, this.values.length + groups.length));
+      this.groups = arena.grow(this.groups, Math.max(this.last.rows, this.values.length + groups.length));
       copyInto(this.groups, groups, this.values.length);
       this.values.append(values, null);
     }
@@ -125,7 +124,8 @@ export class Collector implements Accumulator {
   }
 
   reset(): void {
-    this.lastLength = this.values?.length ?? 0;
+    this.last.rows = this.values?.length ?? this.last.rows;
+    this.last.elements = this.values?.elements ?? this.last.elements;
     this.arena.reset();
     this.distinct?.reset();
     this.values = this.lists = undefined;
@@ -136,7 +136,7 @@ export class Collector implements Accumulator {
   /** For values or, where states are merged, for whole lists of them. */
   private newBuilder(): VectorBuilder {
     const builder = new VectorBuilder((this.item.state ?? this.item.expr.args[0]).type, this.arena);
-    builder.reserve(this.lastLength);
+    builder.reserve(this.last.rows, Math.ceil(1.25 * this.last.elements));
     return builder;
   }
 

@@ -88,10 +88,10 @@ export class Interner {
     const known = codes && (add ? this.added : this.found).tableFor(entries, out.length);
     const view = viewOf(entries.bytes);
     const { offsets } = entries;
-    const first = known && !rows && !validity ? remapKnown(out.length, known, codes, out, 0) : 0;
-    for (let i = first; i < out.length;) {
+    for (let i = 0; i < out.length;) {
+      if (known && !rows && !validity) i += remapKnown(out.length - i, known, codes.subarray(i), out, i);
       let count = 0;
-      for (; i < out.length && count < CHUNK_ROWS; i++) {
+      for (const end = Math.min(out.length, i + CHUNK_ROWS); i < end; i++) {
         const row = rows === null ? i : rows[i];
         const entry = codes === null ? row : codes[row];
         out[i] = !isValid(validity, row) ? 0 : known === null ? -1 : known[entry];
@@ -99,7 +99,7 @@ export class Interner {
         pending.rows[count] = i;
         pending.entries[count++] = entry;
       }
-      this.resolve(count, view, offsets, add, out);
+      if (count > 0) this.resolve(count, view, offsets, add, out);
       if (known) for (let at = 0; at < count; at++) known[pending.entries[at]] = out[pending.rows[at]];
     }
   }

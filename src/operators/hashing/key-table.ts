@@ -16,6 +16,7 @@ import {
 } from '../vectors/vector.js';
 import { Interner, type InternedStrings } from './interner.js';
 import { encodeNested, fixedWords, fromWords, wordCount } from './key-words.js';
+import { longRuns, spreadOverRuns } from './runs.js';
 import { WordTable, type WordIndex } from './word-table.js';
 
 /** A key table as plain data, for lookups on any thread. */
@@ -62,6 +63,14 @@ export class KeyTable {
 
   insert(keys: readonly Vector[], selection: Int32Array | null, length: number, groups: Int32Array): void {
     if (length === 0) return;
+    const starts = selection ? undefined : longRuns(keys, length, this.scratch);
+    const found = starts ? this.scratch.array(Int32Array, starts.length) : groups;
+    this.insertRows(keys, starts ?? selection, starts?.length ?? length, found);
+    if (starts) spreadOverRuns(starts, found, length, groups);
+    this.scratch.reset();
+  }
+
+  private insertRows(keys: readonly Vector[], selection: Int32Array | null, length: number, groups: Int32Array): void {
     const before = this.size;
     const words = this.wordsOf(keys, selection, length, true);
     this.columns.forEach((column, index) => {
@@ -79,7 +88,6 @@ export class KeyTable {
       const rows = firstRows(groups, selection, before, this.size, this.scratch);
       this.columns.forEach((column, index) => column.kept?.append(keys[index], rows));
     }
-    this.scratch.reset();
   }
 
   /** As `insert`, for a join: gives -1 for a key that is absent or has a null. No key in the table may have one. */
@@ -154,7 +162,7 @@ function validityOf(nulls: Int32Array, memory: Allocator): Uint8Array | null {
 }
 
 /** The rows at which an `insert` made the groups from `before` to `after`. */
-export function firstRows(
+function firstRows(
   groups: Int32Array,
   selection: Int32Array | null,
   before: number,

@@ -23,7 +23,7 @@ type Each = (text: (word: number) => string, separator?: string) => string;
 function directLoop(each: Each, add: boolean, create: string): string {
   const body = `
     ${each((w) => `const word${w} = words${w}[i], step${w} = (word${w} - least${w}) | 0;`)}
-    if (${each((w) => `step${w} < 0 || step${w} >= span${w}`, ' || ')}) ${add ? '{ index.size = size; return i; }' : 'out[i] = -1;'}
+    if (${each((w) => `step${w} < 0 || step${w} >= span${w}`, ' || ')}) ${add ? 'return i;' : 'out[i] = -1;'}
     else {
       let slot = 0;
       ${each((w) => `slot = (Math.imul(slot, span${w}) + step${w}) | 0;`)}
@@ -64,9 +64,10 @@ function hashedLoop(each: Each, add: boolean, create: string): string {
     }`;
 }
 
+/** Nothing follows the loop but a return: V8 compiles it while it first runs, and would bail out there on every call. */
 function write(width: number, direct: boolean, add: boolean): string {
   const each: Each = (text, separator = ' ') => Array.from({ length: width }, (_, word) => text(word)).join(separator);
-  const create = `if (group < 0) { group = size++; slots[slot] = size; ${each((w) => `keys${w}[group] = word${w};`)} }`;
+  const create = `if (group < 0) { group = size++; index.size = slots[slot] = size; ${each((w) => `keys${w}[group] = word${w};`)} }`;
   return `
     const starts = new Int32Array(${CHUNK_ROWS}), missed = new Int32Array(${CHUNK_ROWS});
     return (index, words, from, to, out) => {
@@ -75,7 +76,6 @@ function write(width: number, direct: boolean, add: boolean): string {
       let size = index.size | 0;
       ${each((w) => `const words${w} = words[${w}], keys${w} = index.keys[${w}];`)}
       ${(direct ? directLoop : hashedLoop)(each, add, create)}
-      index.size = size;
       return to;
     };`;
 }

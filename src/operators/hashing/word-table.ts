@@ -1,6 +1,6 @@
-import { tightLoop } from '../kernels/tight-loop.js';
 import { zeroed } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
+import { greatestWord, leastWord } from '../vectors/copy-loops.js';
 import { wordLoop } from './word-loops.js';
 
 /** A word table's arrays, which another thread can look keys up in. */
@@ -19,19 +19,10 @@ export interface WordIndex {
 const DIRECT_SLOTS_PER_KEY = 12;
 const MOST_DIRECT_SLOTS = 2 ** 25;
 
-const leastOf = tightLoop<[words: Int32Array, start: number]>(
-  'words start#',
-  'if (i === 0) count = start; if (words[i] < count) count = words[i];',
-);
-const mostOf = tightLoop<[words: Int32Array, start: number]>(
-  'words start#',
-  'if (i === 0) count = start; if (words[i] > count) count = words[i];',
-);
-
 function widen(range: [number, number], words: Int32Array, from: number, to: number): void {
   if (from === to) return;
-  range[0] = leastOf(to - from, words.subarray(from), range[0]);
-  range[1] = mostOf(to - from, words.subarray(from), range[1]);
+  range[0] = Math.min(range[0], leastWord(words, from, to));
+  range[1] = Math.max(range[1], greatestWord(words, from, to));
 }
 
 /** Numbers distinct rows of words from 0, in the order in which they come: by position where their range is small, else by hash. */

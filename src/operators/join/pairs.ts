@@ -36,13 +36,11 @@ function fillPairs(
       probe[count] = row;
       build[count++] = rows === null ? at : rows[at];
     }
-    if (end < to[row]) {
-      taken += end - first;
-      break;
-    }
+    const unfinished = end < to[row];
+    cursor.row = unfinished ? row : row + 1;
+    cursor.taken = unfinished ? taken + end - first : 0;
+    if (unfinished) break;
   }
-  cursor.row = row;
-  cursor.taken = taken;
   return count;
 }
 

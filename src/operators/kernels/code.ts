@@ -1,7 +1,7 @@
 import { unrolled } from './tight-loop.js';
 
-/** A loop's body is repeated as often as keeps it within this many characters. */
-const UNROLLED_LENGTH = 9000;
+/** A loop's body is repeated as often as keeps it within this many characters. Longer code gains little, and is slow to compile. */
+const UNROLLED_LENGTH = 2600;
 
 /**
  * The text of one kernel as it is written. The kernel takes `P` (values from `param`), `C` (the batch's columns),

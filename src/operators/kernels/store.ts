@@ -36,7 +36,7 @@ function storeList(code: Code, { type, writer, values }: Target, row: string, te
   const list = asList(code, term);
   const child = code.setup(`${writer}.children[0]`);
   const start = code.constant(`${values}[${row}]`);
-  code.line(`${child}.reserve(${values}[${row} + 1] = ${start} + ${list.length});`);
+  code.line(`${child}.reserve(${values}[${row} + 1] = ${start} + ${list.length}, (i + 1) / n);`);
   const elements = targetOf(code, elementType(type), child, (expression) => code.constant(expression));
   code.loop('0', list.length, (index) =>
     storeAt(code, elements, code.constant(`(${start} + ${index}) | 0`), list.at(index)),

@@ -20,7 +20,7 @@ export function tightLoop<Args extends unknown[]>(
 ): (length: number, ...args: Args) => number {
   const names = params.split(' ');
   const integers = names.filter((name) => name.endsWith('#')).map((name) => `${name.slice(0, -1)} |= 0;`);
-  const loop = unrolled('i', '0', 'length', body, body.length < 120 ? 8 : 4);
+  const loop = unrolled('i', '0', 'length', body, 4);
   return compile(
     ['length', ...names.map((name) => name.replace('#', ''))],
     `length |= 0; ${integers.join(' ')} let count = 0;\n${loop}\nreturn count;`,

@@ -1,3 +1,4 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import type { Arena } from '../memory/arena.js';
 import type { Vector } from '../vectors/vector.js';
 import { ASCENDING, keyComparator, rowComparator, type Direction, type RowComparator } from './compare.js';
@@ -9,6 +10,8 @@ export const ORDER_BYTES_PER_ROW = 16;
 
 /** Strings that part one by one, ever deeper, would overflow the stack. Past this, rows are compared instead. */
 const MOST_NESTING = 200;
+
+const countUp = tightLoop<[rows: Int32Array]>('rows', 'rows[i] = i;');
 
 /** One part of a key. Rows that tie on it go on to `next`. */
 interface Step {
@@ -110,7 +113,7 @@ export function sortedOrder(
   arena: Arena,
 ): Int32Array {
   const rows = arena.array(Int32Array, length);
-  for (let row = 0; row < length; row++) rows[row] = row;
+  countUp(length, rows);
   if (length < 2) return rows;
   const steps = keys.reduceRight(
     (next: Step | null, key, index) => keySteps(key, directions[index], next, arena),

@@ -1,3 +1,7 @@
+import { tightLoop } from '../kernels/tight-loop.js';
+import { copyInto } from '../memory/allocator.js';
+import { greatestWord, leastWord, repeatWord } from '../vectors/copy-loops.js';
+
 /** Rows beside the words that they are sorted by, and room to move both. All four are as long. */
 export interface SortBuffers {
   readonly rows: Int32Array;
@@ -35,6 +39,24 @@ function insertAll(
   }
 }
 
+type Bucketing = [words: Int32Array, start: number, least: number, shift: number, ends: Int32Array, table: number];
+
+const BUCKETING = 'words start# least# shift# ends table#';
+const countBuckets = tightLoop<Bucketing>(BUCKETING, 'ends[table + ((words[start + i] - least) >>> shift)]++;');
+const moveToBuckets = tightLoop<[...Bucketing, rows: Int32Array, toWords: Int32Array, toRows: Int32Array]>(
+  `${BUCKETING} rows toWords toRows`,
+  `const word = words[start + i], slot = ends[table + ((word - least) >>> shift)]++;
+  toWords[slot] = word; toRows[slot] = rows[start + i];`,
+);
+const sizesToStarts = tightLoop<[ends: Int32Array, table: number, position: number]>(
+  'ends table# position#',
+  'const size = ends[table + i]; ends[table + i] = position; position += size; count = Math.max(count, size);',
+);
+const hasFall = tightLoop<[words: Int32Array, start: number]>(
+  'words start#',
+  'if (words[start + i + 1] < words[start + i]) return 1;',
+);
+
 /** Moves a range to the spare arrays, bucket by bucket, and gives the size of the largest bucket. */
 function scatter(
   { words, rows, spareWords, spareRows }: SortBuffers,
@@ -45,29 +67,17 @@ function scatter(
   table: number,
   tableEnd: number,
 ): number {
-  const ends = bucketEnds;
-  ends.fill(0, table, tableEnd);
-  for (let i = start; i < end; i++) ends[table + ((words[i] - least) >>> shift)]++;
-  let largest = 0;
-  for (let bucket = table, position = start; bucket < tableEnd; bucket++) {
-    const size = ends[bucket];
-    largest = Math.max(largest, size);
-    ends[bucket] = position;
-    position += size;
-  }
-  for (let i = start; i < end; i++) {
-    const word = words[i];
-    const slot = ends[table + ((word - least) >>> shift)]++;
-    spareWords[slot] = word;
-    spareRows[slot] = rows[i];
-  }
+  repeatWord(tableEnd - table, bucketEnds, table, 0);
+  countBuckets(end - start, words, start, least, shift, bucketEnds, table);
+  const largest = sizesToStarts(tableEnd - table, bucketEnds, table, start);
+  moveToBuckets(end - start, words, start, least, shift, bucketEnds, table, rows, spareWords, spareRows);
   return largest;
 }
 
 function copyBack({ words, rows, spareWords, spareRows }: SortBuffers, start: number, end: number): void {
   if (end - start > 256) {
-    words.set(spareWords.subarray(start, end), start);
-    rows.set(spareRows.subarray(start, end), start);
+    copyInto(words, spareWords.subarray(start, end), start);
+    copyInto(rows, spareRows.subarray(start, end), start);
     return;
   }
   for (let i = start; i < end; i++) {
@@ -84,16 +94,8 @@ export function sortByWords(buffers: SortBuffers, start: number, end: number, ta
   const { words, rows, spareWords, spareRows } = buffers;
   if (end - start <= INSERTION_ROWS) return insertAll(words, rows, buffers, start, end);
 
-  let unsorted = start + 1;
-  while (unsorted < end && words[unsorted - 1] <= words[unsorted]) unsorted++;
-  if (unsorted === end) return;
-  let least = words[start];
-  let greatest = words[unsorted - 1];
-  for (let i = unsorted; i < end; i++) {
-    const word = words[i];
-    if (word < least) least = word;
-    if (word > greatest) greatest = word;
-  }
+  if (hasFall(end - start - 1, words, start) === 0) return;
+  const [least, greatest] = [leastWord(words, start, end), greatestWord(words, start, end)];
 
   const sizeBits = 32 - Math.clz32(end - start);
   const shift = Math.max(0, 32 - Math.clz32(greatest - least) - (sizeBits <= CACHED_BITS ? sizeBits : UNCACHED_BITS));

@@ -1,4 +1,5 @@
 import { viewAs, type NumberArray } from '../memory/allocator.js';
+import { greatestWord, leastWord } from '../vectors/copy-loops.js';
 import type { BytesVector, FixedVector } from '../vectors/vector.js';
 import type { SortBuffers } from './radix.js';
 
@@ -52,13 +53,8 @@ function float32Words(bits: Int32Array, flip: number): WordWriter {
  * of their distance from a base. Gives whether lower bits were left out. Most int64 columns fit whole.
  */
 function narrow({ words, spareWords }: SortBuffers, start: number, end: number): boolean {
-  let leastHigh = words[start];
-  let greatestHigh = leastHigh;
-  for (let i = start + 1; i < end; i++) {
-    const high = words[i];
-    if (high < leastHigh) leastHigh = high;
-    if (high > greatestHigh) greatestHigh = high;
-  }
+  const leastHigh = leastWord(words, start, end);
+  const greatestHigh = greatestWord(words, start, end);
   const shift = 32 - Math.clz32(greatestHigh - leastHigh);
   if (shift === 32) return true;
   if (shift === 0) {

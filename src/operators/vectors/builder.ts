@@ -31,7 +31,7 @@ class RangeBuilder {
   length = 0;
   private offsets: Int32Array;
   private bytes: Uint8Array;
-  private readonly child: VectorBuilder | null;
+  readonly child: VectorBuilder | null;
 
   constructor(
     private readonly type: DataType,
@@ -103,8 +103,14 @@ export class VectorBuilder {
     this.ranges = storage || type.kind === 'struct' ? null : new RangeBuilder(type, arena, borrows);
   }
 
+  /** Of a list column: how many elements it holds. */
+  get elements(): number {
+    return this.ranges?.child?.length ?? 0;
+  }
+
   /** Makes room for `rows` in all, which saves copies where the total is known. */
-  reserve(rows: number): void {
+  reserve(rows: number, elements = 0): void {
+    if (elements > 0) this.ranges?.child?.reserve(elements);
     if (this.values) this.values = this.arena.grow(this.values, rows * this.width);
     for (const field of this.fields) field.reserve(rows);
   }

@@ -19,6 +19,28 @@ const gatherFloats = gatherLoop('floats', 1);
 const gatherPairs = gatherLoop('words', 2);
 const gatherQuads = gatherLoop('words', 4);
 
+export const repeatWord = tightLoop<[to: Int32Array, at: number, value: number]>(
+  'to at# value#',
+  'to[at + i] = value;',
+);
+
+const lowest = tightLoop<[words: Int32Array, at: number]>(
+  'words at#',
+  'if (i === 0 || words[at + i] < count) count = words[at + i];',
+);
+const highest = tightLoop<[words: Int32Array, at: number]>(
+  'words at#',
+  'if (i === 0 || words[at + i] > count) count = words[at + i];',
+);
+
+export function leastWord(words: Int32Array, start: number, end: number): number {
+  return lowest(end - start, words, start);
+}
+
+export function greatestWord(words: Int32Array, start: number, end: number): number {
+  return highest(end - start, words, start);
+}
+
 export function gather4(from: Int32Array, rows: Int32Array, to: Int32Array, at: number): void {
   gatherWords(rows.length, from, rows, to, at);
 }

@@ -7,6 +7,7 @@ import { writeText } from './text.js';
 import { allValid, bitmapBytes, setNull } from './validity.js';
 import { bytesVector, fixedVector, listVector, storageOf, structVector, type Vector } from './vector.js';
 
+const MOST_GUESSED_ROWS = 2 ** 19;
 const NO_BYTES = new Uint8Array(0);
 
 /** Makes a plain vector value by value. Rows are written in rising order, within the room that `reserve` made. */
@@ -34,9 +35,11 @@ export class ColumnWriter {
     else this.children = [];
   }
 
-  reserve(rows: number): void {
+  /** `share` is about how much of its final length `rows` is. Growing once saves copies. */
+  reserve(rows: number, share = 1): void {
     if (rows <= this.capacity) return;
-    this.capacity = Math.max(checkOffset(rows), 2 * this.capacity);
+    const guess = Math.min(MOST_GUESSED_ROWS, Math.ceil((1.125 * rows) / share));
+    this.capacity = Math.max(checkOffset(rows), guess, 2 * this.capacity);
     if (this.validity)
       this.validity = grownCopy(this.memory, this.validity, bitmapBytes(this.capacity)).fill(
         0xff,

@@ -1,3 +1,4 @@
+import { tightLoop } from '../kernels/tight-loop.js';
 import { zeroed, type Allocator, type NumberArray } from '../memory/allocator.js';
 import { ASCENDING, keyComparator } from '../sort/compare.js';
 import { storageOf, type Vector } from '../vectors/vector.js';
@@ -17,6 +18,11 @@ function markFixed(values: NumberArray, width: number, marks: Uint8Array): void 
     }
   }
 }
+
+const listMarked = tightLoop<[marks: Uint8Array, rows: Int32Array]>(
+  'marks rows',
+  'rows[count] = i; count += marks[i];',
+);
 
 function markChanges(key: Vector, marks: Uint8Array): void {
   if (key.layout === 'fixed' && !key.validity) return markFixed(key.values, storageOf(key.type)!.width, marks);
@@ -43,11 +49,7 @@ export function runStarts(
   if (outer) for (let run = 0; run < outer.length - 1; run++) marks[outer[run]] = 1;
   for (const key of keys) markChanges(key, marks);
   const starts = memory.array(Int32Array, length + 1);
-  let count = 0;
-  for (let row = 0; row < length; row++) {
-    starts[count] = row;
-    count += marks[row];
-  }
+  const count = listMarked(length, marks, starts);
   starts[count] = length;
   return starts.subarray(0, count + 1);
 }
