@@ -40,8 +40,9 @@ for (const { path, contents } of outputFiles) {
   renameSync(`${path}.new`, path);
 }
 
-if (isPackage) {
-  const current = new Set(outputFiles.flatMap(({ path }) => [path, dirname(path)]));
-  for (const name of readdirSync(dist))
-    if (!current.has(join(dist, name))) rmSync(join(dist, name), { recursive: true });
+// A quick build leaves the report and the declarations as they are, and drops only outdated code.
+const current = new Set(outputFiles.flatMap(({ path }) => [path, dirname(path)]));
+for (const name of readdirSync(dist)) {
+  const outdated = !current.has(join(dist, name)) && (isPackage || /-[A-Z\d]{8}\.js$/.test(name));
+  if (outdated) rmSync(join(dist, name), { recursive: true });
 }

@@ -1,4 +1,6 @@
 import type { TaskContext } from '../task-context.js';
+import { BatchBuilder } from '../vectors/builder.js';
+import { batchBytes } from '../vectors/size.js';
 import { sliceVector } from '../vectors/slice.js';
 import { denseBatch, type Batch, type Vector } from '../vectors/vector.js';
 import { readSpilled, type SpilledVector } from './spill.js';
@@ -34,7 +36,7 @@ export function rangeRows({ blocks, from, to }: BlockRange): number {
 /** A batch of long lists or strings has fewer rows, so that what is made from it stays small. */
 const MOST_BATCH_BYTES = 4 * 2 ** 20;
 
-export function* readBlocks(range: BlockRange, context: TaskContext): Iterable<Batch> {
+function* slicesOf(range: BlockRange, context: TaskContext): Iterable<Batch> {
   const total = rangeRows(range);
   let skip = Math.floor((total * range.share) / range.shares);
   let left = Math.floor((total * (range.share + 1)) / range.shares) - skip;
@@ -56,6 +58,40 @@ export function* readBlocks(range: BlockRange, context: TaskContext): Iterable<B
         memory.reset();
       }
     }
+  } finally {
+    memory.reset();
+  }
+}
+
+/** Each batch costs every operator above a fixed time, so slices with fewer bytes than this are joined together. */
+const SMALL_SLICE_BYTES = 128 * 1024;
+
+export function* readBlocks(range: BlockRange, context: TaskContext): Iterable<Batch> {
+  if (range.blocks.length < 2) return yield* slicesOf(range, context);
+  const { batchRows } = context;
+  const memory = context.arena();
+  const rows = rangeRows(range);
+  let joined: BatchBuilder | undefined;
+  try {
+    for (const slice of slicesOf(range, context)) {
+      const small = slice.length < batchRows / 4 && batchBytes(slice) < SMALL_SLICE_BYTES;
+      if (joined && (!small || joined.length + slice.length > batchRows || memory.bytes > MOST_BATCH_BYTES)) {
+        yield joined.finish();
+        joined = undefined;
+        memory.reset();
+      }
+      if (!small) {
+        yield slice;
+        continue;
+      }
+      if (!joined)
+        (joined = new BatchBuilder(
+          slice.columns.map((column) => column.type),
+          memory,
+        )).reserve(Math.min(rows, batchRows));
+      joined.append(slice);
+    }
+    if (joined) yield joined.finish();
   } finally {
     memory.reset();
   }

@@ -77,7 +77,9 @@ class ResultColumn {
       ? gatherValidity(column.validity, selection, memory)
       : column.validity && copyBytes(column.validity, memory);
     this.coded.push({ codes, validity });
-    if (this.interner.strings.size > Math.max(TRUSTED_ENTRIES, this.rows / LEAST_ROWS_PER_ENTRY)) this.settle(false);
+    const { size } = this.interner.strings;
+    const allDiffer = this.rows >= LEAST_CODED_ROWS && size > 0.99 * this.rows;
+    if (allDiffer || size > Math.max(TRUSTED_ENTRIES, this.rows / LEAST_ROWS_PER_ENTRY)) this.settle(false);
   }
 
   finish(): Vector[] {
