@@ -64,8 +64,7 @@ export async function* aggregate(plan: AggregateExec, input: Batches, context: T
         yield denseBatch(length, [...keys, ...accumulators.states(0, length, memory)]);
         accumulators.reset();
       } else {
-        const groups = table ? memory.array(Int32Array, length) : zeroed(memory, Int32Array, length);
-        table?.insert(keys, null, length, groups);
+        const groups = table ? table.groupsOf(keys, length, memory) : zeroed(memory, Int32Array, length);
         accumulators.update(batch, groups, table?.size ?? 1);
         rowsHeld += length;
       }

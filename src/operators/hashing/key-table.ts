@@ -3,9 +3,11 @@ import { zeroed, type Allocator } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import type { TaskContext } from '../task-context.js';
 import { VectorBuilder } from '../vectors/builder.js';
+import { rowNumbers } from '../vectors/copy-loops.js';
 import { sliceVector } from '../vectors/slice.js';
 import { allValid, setNull } from '../vectors/validity.js';
 import {
+  cachedEntries,
   dictionaryVector,
   fixedVector,
   isValid,
@@ -41,6 +43,8 @@ export class KeyTable {
   private readonly scratch: Arena;
   private columns!: KeyColumn[];
   private words!: WordTable;
+  /** The cached dictionary whose codes are the groups' numbers. */
+  private numberedBy: number | undefined;
 
   /** A table for a `join` is built in the memory given, or stands over one that has been built. */
   constructor(
@@ -68,6 +72,24 @@ export class KeyTable {
     this.insertRows(keys, starts ?? selection, starts?.length ?? length, found);
     if (starts) spreadOverRuns(starts, found, length, groups);
     this.scratch.reset();
+  }
+
+  /**
+   * As `insert`, of dense keys, but groups may be numbered in any order. Where the first batch has every entry of a
+   * cached dictionary, the codes themselves become the groups, and later batches need no pass at all.
+   */
+  groupsOf(keys: readonly Vector[], length: number, memory: Allocator): Int32Array {
+    const [key] = keys;
+    const entries = keys.length === 1 && !key.validity ? cachedEntries(key) : undefined;
+    if (entries && entries.cacheId === this.numberedBy) return (key as DictionaryVector).codes;
+    const wasEmpty = this.size === 0;
+    const groups = memory.array(Int32Array, length);
+    this.insert(keys, null, length, groups);
+    if (!wasEmpty || this.size !== entries?.length) return groups;
+    this.reset();
+    this.insert([dictionaryVector(null, rowNumbers(entries.length), entries)], null, entries.length, groups);
+    this.numberedBy = entries.cacheId;
+    return (key as DictionaryVector).codes;
   }
 
   private insertRows(keys: readonly Vector[], selection: Int32Array | null, length: number, groups: Int32Array): void {
@@ -130,6 +152,7 @@ export class KeyTable {
   private start(): void {
     const { arena, join } = this;
     const shared = join?.shared;
+    this.numberedBy = undefined;
     const hashMask = this.context.hashMask ?? -1;
     let width = 0;
     this.columns = this.types.map((type, index) => ({
