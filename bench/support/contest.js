@@ -1,6 +1,6 @@
 import { Bench } from 'tinybench';
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
 /** Runs that compile code and fill caches, for every contender alike. */
 const WARM_UP_ROUNDS = Number(process.env.BENCH_WARM_UP ?? 2);
 

@@ -34,8 +34,10 @@ export async function holdRows(
     columns.map((column) => column.type),
     arena,
   );
-  builder.reserve(expectedRows);
-  for await (const batch of input) builder.append(batch);
+  for await (const batch of input) {
+    builder.append(batch);
+    if (builder.length === batch.length && expectedRows > batch.length) builder.reserve(expectedRows);
+  }
   return builder.finish();
 }
 

@@ -240,8 +240,10 @@ export class BatchBuilder {
     this.columns = types.map((type) => new VectorBuilder(type, arena));
   }
 
+  /** Lists get room by the length of those so far. */
   reserve(rows: number): void {
-    for (const column of this.columns) column.reserve(rows);
+    const growth = (1.25 * rows) / Math.max(1, this.length);
+    for (const column of this.columns) column.reserve(rows, Math.min(2 ** 28, Math.ceil(column.elements * growth)));
   }
 
   append(batch: Batch): void {
