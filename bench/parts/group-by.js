@@ -13,8 +13,7 @@ import {
   stddev,
   sum,
 } from '../../dist/index.js';
-import { duckdb, planframe, polars } from '../support/contenders.js';
-import { contest, report } from '../support/contest.js';
+import { ask, loadTable } from '../support/three-way.js';
 import { THREADS } from '../support/threads.js';
 import { groupTable } from '../support/data.js';
 import { openDuckDB, quoted } from '../support/duckdb.js';
@@ -110,29 +109,16 @@ function questions(x, pl, px) {
 export async function groupBy(pl, wanted) {
   const path = await groupTable();
   const session = createSession({ workers: THREADS });
-  const x = (await session.read.parquet(path)).cache();
-  await x.count();
   const db = await openDuckDB();
   const texts = KEYS.slice(0, 3);
   for (const key of texts)
     await db.run(`create type ${key}_values as enum (select distinct ${key} from ${quoted(path)})`);
-  await db.run(
-    `create table x as select * replace (${texts.map((key) => `${key}::${key}_values as ${key}`)}) from ${quoted(path)}`,
-  );
-  const px = pl
-    .readParquet(path)
-    .withColumns(...texts.map((key) => pl.col(key).cast(pl.Categorical)))
-    .lazy();
+  const { ours: x, theirs: px } = await loadTable({ session, db, pl }, 'x', path, texts);
   const ratios = [];
   for (const [index, [name, summed, frame, sql, query]] of questions(x, pl, px).entries()) {
     const label = `group-by ${index + 1}: ${name}`;
     if (!wanted(label)) continue;
-    const contenders = {
-      planframe: planframe(frame, summed),
-      DuckDB: duckdb(db, sql, summed),
-      Polars: polars(pl, query, summed),
-    };
-    ratios.push(report(label, await contest(label, contenders), 2.5));
+    ratios.push(await ask({ db, pl }, label, { summed, frame, sql, query }));
   }
   db.close();
   await session.close();

@@ -1,6 +1,5 @@
 import { createSession } from '../../dist/index.js';
-import { duckdb, planframe, polars } from '../support/contenders.js';
-import { contest, report } from '../support/contest.js';
+import { ask, loadTable } from '../support/three-way.js';
 import { THREADS } from '../support/threads.js';
 import { joinTables } from '../support/data.js';
 import { openDuckDB, quoted } from '../support/duckdb.js';
@@ -28,16 +27,7 @@ export async function joins(pl, wanted) {
   }
   const [ours, theirs] = [{}, {}];
   for (const [name, path] of Object.entries(paths)) {
-    ours[name] = (await session.read.parquet(path)).cache();
-    await ours[name].count();
-    const keys = FEW_VALUED.filter((key) => ours[name].columns.includes(key));
-    await db.run(
-      `create table "${name}" as select * replace (${keys.map((key) => `${key}::${key}_values as ${key}`)}) from ${quoted(path)}`,
-    );
-    theirs[name] = pl
-      .readParquet(path)
-      .withColumns(...keys.map((key) => pl.col(key).cast(pl.Categorical)))
-      .lazy();
+    ({ ours: ours[name], theirs: theirs[name] } = await loadTable({ session, db, pl }, name, path, FEW_VALUED));
   }
   const ratios = [];
   for (const [index, [name, table, key, type]] of QUESTIONS.entries()) {
@@ -52,12 +42,7 @@ export async function joins(pl, wanted) {
       );
     const sql = `select x.*, ${clashing.map((column) => `y.${column} ${column}_right`)}, v2 from x ${type} join "${table}" y using (${key})`;
     const query = () => theirs.x.join(theirs[table], { on: key, how: type });
-    const contenders = {
-      planframe: planframe(frame, SUMMED),
-      DuckDB: duckdb(db, sql, SUMMED),
-      Polars: polars(pl, query, SUMMED),
-    };
-    ratios.push(report(label, await contest(label, contenders), 2.5));
+    ratios.push(await ask({ db, pl }, label, { summed: SUMMED, frame, sql, query }));
   }
   db.close();
   await session.close();
