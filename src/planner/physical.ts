@@ -98,7 +98,7 @@ export interface GroupLimitExec extends Unary<'groupLimit'> {
 
 /**
  * Its partitions are those of its inputs, one after another. Where an operator in its stage needs a distribution, the
- * inputs are hashed alike, and each partition is that partition of every input.
+ * inputs are hashed alike or all single partitions, and each partition is that partition of every input.
  */
 export interface UnionExec extends Node<'union'> {
   readonly inputs: readonly PhysicalPlan[];
@@ -141,6 +141,8 @@ export interface ExchangeExec extends Unary<'exchange'> {
   readonly reason: string;
   /** `repartition` was called for it, with a count (`count`, which adaptive execution keeps) or with keys alone. */
   readonly requested?: 'count' | 'keys';
+  /** The partition count of a `repartition` that was dropped, because this Exchange would have redone it. */
+  readonly replaces?: number;
   /** The planner's guess at its size, so that the smaller side of a join runs first. */
   readonly estimatedBytes: number;
 }

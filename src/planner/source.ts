@@ -1,3 +1,4 @@
+import type { Attribute } from './expression.js';
 import type { PhysicalPlan } from './physical.js';
 import type { Field } from './types.js';
 import type { Value } from './values.js';
@@ -63,12 +64,20 @@ export interface MemorySource extends SourceBase {
   readonly rows: number;
 }
 
+/** How cached rows are partitioned: by hash, or without keys, as a single partition. */
+export interface CacheLayout {
+  /** For each key, the columns that hold it. */
+  readonly keys: readonly (readonly Attribute[])[];
+  readonly partitions: number;
+}
+
 /** Stands in for a cached subplan. The engine puts it there before the rules run. */
 export interface CacheSource extends SourceBase {
   readonly kind: 'cache';
   readonly id: number;
   /** The plan that fills the cache, where that is part of this query. */
   readonly fill?: PhysicalPlan;
+  readonly layout?: CacheLayout;
 }
 
 /** Files or a table that a Spark server reads. */

@@ -57,7 +57,7 @@ describe('one plan', () => {
     [
       'needless-repartition',
       'before a join',
-      ({ orders }) => orders.repartition(9).join(orders.select('id'), 'id', 'full'),
+      ({ orders }) => orders.repartition(9).join(orders.filter(col('total').gt(0)).select('id'), 'id', 'full'),
     ],
     ['unordered-aggregate', 'first', ({ orders }) => orders.groupBy('customer').agg(first('total'))],
     ['unordered-aggregate', 'collectList', ({ orders }) => orders.groupBy('customer').agg(collectList('total'))],
@@ -148,6 +148,10 @@ describe('one plan', () => {
           .orderBy('total')
           .limit(9)
           .withColumn('n', rank().over(Window.orderBy('id'))),
+    ],
+    [
+      'the first of sorted rows, beside a distinct count',
+      ({ orders }) => orders.orderBy('total').agg(first('id'), countDistinct('customer')),
     ],
     [
       'a repartition that a window uses',

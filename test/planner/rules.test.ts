@@ -14,9 +14,11 @@ import {
   lead,
   lit,
   max,
+  nullIf,
   rand,
   rank,
   rowNumber,
+  struct,
   sum,
   transform,
   udf,
@@ -29,6 +31,9 @@ import { bag, expectIdempotent, firedRules, newPath, planText, tables } from './
 const byA = Window.partitionBy('a').orderBy('v');
 const sums = (t) => t.groupBy('a').agg(sum('v').as('s'));
 const label = () => upper(concat(col('a').cast('string'), lit('x')));
+const drawn = (t) => t.withColumn('r', rand(1));
+const renamedW = (joined) => joined.select('v', col('w').plus(1).as('x'));
+const onX = (frame, u) => frame.join(u, col('x').eq(col('w').plus(1)));
 const double = udf((v) => v * 2, 'float64', { name: 'double' });
 const stored = newPath('t');
 
@@ -66,9 +71,16 @@ const CASES = {
   PropagateConstants: {
     fires: {
       'into a join': ({ t, u }) => t.select('v', lit(1).as('a')).distinct().join(u, 'a'),
+      'a count of nulls': ({ t, u }) =>
+        u.join(t.groupBy('b').agg(count(lit(null).cast('int32')).as('n')), col('n').eq(col('a')), 'left'),
       'out of the keys': ({ t }) => t.withColumn('k', lit('x')).groupBy('k', 'a').agg(sum('v')),
     },
     spares: {
+      'a count of a constant': ({ t }) =>
+        t
+          .groupBy('b')
+          .agg(count(lit(1)).as('n'))
+          .filter(col('n').gt(0)),
       'the only key': ({ t }) => t.groupBy(lit(1).as('k')).agg(sum('v')),
       'a padded side': ({ t, u }) =>
         t
@@ -95,6 +107,9 @@ const CASES = {
             .and(col('b').eq(1))
             .or(col('a').eq(1).and(col('v').gt(9.5))),
         ),
+      'a field of a struct that is made on the spot': ({ t }) =>
+        t.select(struct(lit('y').as('x'), col('b').as('y')).field('y').as('f')),
+      'nullIf(x, x)': ({ t }) => t.select(nullIf('v', col('v')).as('x'), nullIf('a', col('b')).as('y')),
       'constant branches': ({ t }) =>
         t.select(
           when(lit(false), col('a'))
@@ -102,14 +117,59 @@ const CASES = {
             .as('x'),
         ),
     },
-    spares: { 'x = x, which is null for null': ({ t }) => t.filter(col('a').eq(col('a'))) },
+    spares: {
+      'x = x, which is null for null': ({ t }) => t.filter(col('a').eq(col('a'))),
+      'a field of a struct that may be null': ({ t }) => t.select(when(col('a').gt(1), struct('b')).field('b').as('f')),
+    },
+  },
+  DecideComparisons: {
+    fires: {
+      'x = x, where x is never null': ({ t }) =>
+        drawn(t)
+          .groupBy(col('r').eq(col('r')).as('k'))
+          .agg(count()),
+      'a = b and b < a': ({ t, u }) =>
+        t.join(
+          u,
+          col('v')
+            .eq(col('w'))
+            .and(col('w').lt(col('v'))),
+          'right',
+        ),
+      'isNull of a count': ({ t }) => t.groupBy('a').agg(count('v').as('n')).select(col('n').isNull().as('x')),
+      'x < x as a condition': ({ t }) => t.filter(col('a').lt(col('a'))),
+    },
+    spares: {
+      'x = x, where x may be null': ({ t }) => t.select(col('a').eq(col('a')), col('a').lt(col('a'))),
+      'a padded side': ({ t, u }) => t.join(drawn(u), 'a', 'left').select(col('r').eq(col('r'))),
+      'isNull of a sum': ({ t }) => sums(t).select(col('s').isNull()),
+      'two draws': ({ t }) => t.select(rand(1).eq(rand(1))),
+      'a = b and a <= b': ({ t }) =>
+        t.filter(
+          col('a')
+            .eq(col('b'))
+            .and(col('a').le(col('b'))),
+        ),
+      'a = b and a < b as a value': ({ t }) =>
+        t.select(
+          col('a')
+            .eq(col('b'))
+            .and(col('a').lt(col('b'))),
+        ),
+    },
   },
   NarrowOuterJoins: {
     fires: {
       'left to inner': ({ t, u }) => t.join(u, 'a', 'left').filter(col('w').gt(5)),
+      'by a join further up': ({ t, u }) =>
+        onX(renamedW(t.join(u, 'a', 'left')).withColumn('e', explode(array('v', 'v'))), u),
       'full to left': ({ t, u }) => t.join(u, 'a', 'full').filter(col('v').isNotNull()),
     },
     spares: {
+      'below a limit': ({ t, u }) => onX(renamedW(t.join(u, 'a', 'left').orderBy('v').limit(9)), u),
+      'below a random column': ({ t, u }) => onX(drawn(renamedW(t.join(u, 'a', 'left'))), u),
+      'below a column that fills the null': ({ t, u }) =>
+        onX(t.join(u, 'a', 'left').select(coalesce('w', lit(1)).as('x')), u),
       isNull: ({ t, u }) => t.join(u, 'a', 'left').filter(col('w').isNull()),
       coalesce: ({ t, u }) => t.join(u, 'a', 'left').filter(coalesce('w', lit(9)).gt(5)),
       'an or with the other side': ({ t, u }) => t.join(u, 'a', 'left').filter(col('w').gt(5).or(col('v').gt(5))),
@@ -142,8 +202,15 @@ const CASES = {
     spares: { 'an observed plan': ({ t }) => t.observe(new Observation(), count()).filter(lit(false)) },
   },
   InferFilters: {
-    fires: { 'across a key': ({ t, u }) => t.filter(col('a').gt(1)).join(u, 'a', 'left') },
+    fires: {
+      'across a key': ({ t, u }) => t.filter(col('a').gt(1)).join(u, 'a', 'left'),
+      'a function of the key, which the other side also selects': ({ t, u }) =>
+        t.filter(label().ne('1X')).join(u.select('a', label().as('l')), 'a'),
+    },
     spares: {
+      'a function that tells -0.0 from 0.0': ({ t, u }) =>
+        t.filter(col('v').cast('string').eq('0.0')).join(u, col('v').eq(col('w'))),
+      'a function that can fail': ({ t, u }) => t.filter(col('a').plus(1).gt(2)).join(u, 'a'),
       'onto the kept side': ({ t, u }) => t.join(u.filter(col('a').gt(1)), 'a', 'left'),
       'onto the left of an anti join': ({ t, u }) => t.join(u.filter(col('a').gt(1)), 'a', 'anti'),
     },
@@ -164,9 +231,11 @@ const CASES = {
     fires: {
       'below a sum': ({ t }) => sums(t.orderBy('v')),
       'below a sort': ({ t }) => t.orderBy('a').orderBy('v'),
+      'below a round-robin repartition': ({ t }) => t.orderBy('v').repartition(3),
       'of one row': ({ t }) => t.agg(sum('v').as('s')).crossJoin(t.agg(count())).orderBy('s'),
     },
     spares: {
+      'below a repartition into one': ({ t }) => t.orderBy('v').repartition(1),
       'below first': ({ t }) => t.orderBy('v').agg(first('a')),
       'below a limit': ({ t }) => sums(t.orderBy('v').limit(5)),
     },
@@ -175,8 +244,14 @@ const CASES = {
     fires: {
       'one that the next undoes': ({ t }) => t.repartition(9).repartition(3, 'a'),
       'of rows already hashed so': ({ t }) => sums(t).repartition('a'),
+      'one that a join redoes': ({ t, u }) => t.repartition(9, 'b').select('a', 'v').join(u.repartition(1), 'a'),
     },
-    spares: { 'one that spreads a UDF': ({ t }) => t.repartition(9).withColumn('d', double('v')).repartition(2) },
+    spares: {
+      'one that spreads a UDF': ({ t }) => t.repartition(9).withColumn('d', double('v')).repartition(2),
+      'one that spreads costly work before a join': ({ t, u }) =>
+        t.repartition(9).withColumn('l', label()).join(u, 'a'),
+      'one that a join uses': ({ t, u }) => t.repartition(9, 'a').join(u, 'a'),
+    },
   },
   RemoveDeduplication: {
     fires: {
@@ -274,6 +349,7 @@ const CASES = {
         sums(t)
           .union(sums(t.filter(col('b').eq(1))))
           .join(u, 'a'),
+      'through a union of single partitions': ({ t }) => t.orderBy('v').limit(3).union(t.coalesce(1)).orderBy('b'),
       'through a rename and a broadcast join': ({ t, u }) =>
         sums(t)
           .withColumnRenamed('a', 'k')
@@ -282,6 +358,7 @@ const CASES = {
           .agg(max('s')),
     },
     spares: {
+      'a union of a single partition and a scan': ({ t }) => t.coalesce(1).union(t).orderBy('b'),
       'the padded key of an outer join': ({ t, u }) =>
         t
           .join(u.withColumnRenamed('a', 'k'), col('a').eq(col('k')), 'left')

@@ -8,11 +8,16 @@ import { sliceVector } from '../../operators/vectors/slice.js';
 import { dictionaryVector, type BytesVector, type Vector } from '../../operators/vectors/vector.js';
 import { nextId } from '../../planner/expression.js';
 import type { LogicalPlan } from '../../planner/logical.js';
+import type { PhysicalPlan } from '../../planner/physical.js';
+import type { CacheLayout, CacheSource } from '../../planner/source.js';
+import { estimate } from '../../planner/statistics.js';
+import { expandReuse } from '../../planner/strategy/reuse-exchanges.js';
+import { areWorkable, layoutOf, routeOf } from './cache-layout.js';
 import type { Query, Stage } from './query.js';
 import { Resources } from './resources.js';
 import { asOneTask } from './shares.js';
 import { StageCutter } from './stage-cutter.js';
-import { total } from './stored.js';
+import { bucketsPerPartitionOf, onePartition, sizesOf, total, type Stored } from './stored.js';
 
 /** Fewer rows than this gain nothing from a dictionary that spans them. */
 const LEAST_BATCHES_TO_ENCODE = 8;
@@ -26,6 +31,12 @@ function withColumns(block: Block, positions: readonly number[]): Block {
   return { ...block, columns, bytes: columns.reduce((sum, column) => sum + vectorBytes(column), 0) };
 }
 
+function partitioned(blocks: readonly Block[], layout: CacheLayout | undefined): Stored {
+  if (!layout) return onePartition(blocks);
+  const { partitions } = layout;
+  return { blocks, partitions, bucketsPerPartition: bucketsPerPartitionOf(partitions), fixed: false };
+}
+
 /** One cached plan's rows. */
 export class CacheEntry {
   readonly id = nextId();
@@ -34,6 +45,7 @@ export class CacheEntry {
   filling: Promise<unknown> | undefined;
   /** The running queries that read it. Its memory stays where it is while there are any. */
   users = 0;
+  private layout: CacheLayout | undefined;
   private resources: Resources | undefined;
 
   constructor(
@@ -41,16 +53,39 @@ export class CacheEntry {
     private readonly budget: Budget,
   ) {}
 
-  columns(positions: readonly number[]): Block[] {
-    return this.blocks!.map((block) => withColumns(block, positions));
+  /** What the planner knows of it. Until it is filled, that is a guess from `fill`. */
+  source(fill: PhysicalPlan | undefined): CacheSource {
+    const { id, blocks } = this;
+    const known = {
+      kind: 'cache',
+      id,
+      schema: this.plan.output.map(({ name, type }) => ({ name, type })),
+      fill,
+    } as const;
+    if (blocks) return { ...known, rows: total(blocks, 'rows'), bytes: total(blocks, 'bytes'), layout: this.layout };
+    const { rows, bytes } = estimate(expandReuse(fill!));
+    const layout = layoutOf(fill!);
+    const isWorkable = layout?.partitions !== 1 || areWorkable([bytes], this.budget.limitBytes);
+    return { ...known, rows, bytes, layout: isWorkable ? layout : undefined };
   }
 
-  async fill(stage: Stage, query: Query): Promise<void> {
+  columns(positions: readonly number[]): Stored {
+    return partitioned(
+      this.blocks!.map((block) => withColumns(block, positions)),
+      this.layout,
+    );
+  }
+
+  /** `stage` is the last one of `ran`. */
+  async fill(stage: Stage, ran: PhysicalPlan, query: Query): Promise<void> {
     const resources = (this.resources = new Resources(this.budget));
     const isText = this.plan.output.map((column) => column.type.kind === 'string');
     const home = { ...resources.home(isText), outlastsQuery: true };
     try {
-      let blocks = (await query.run(stage, { kind: 'blocks', route: null, home })).flatMap((result) => result.blocks!);
+      const layout = layoutOf(ran);
+      let blocks = (await query.run(stage, { kind: 'blocks', route: routeOf(layout), home })).flatMap(
+        (result) => result.blocks!,
+      );
       const large = total(blocks, 'rows') >= LEAST_BATCHES_TO_ENCODE * query.machine.tuning.batchRows;
       if (large && blocks.every((block) => !block.spilled)) {
         const positions = isText.flatMap((text, position) => (text ? [position] : []));
@@ -63,6 +98,9 @@ export class CacheEntry {
           resources.releaseHolder(home.holders[positions[index]]);
         }
       }
+      const isWorkable =
+        layout && areWorkable(sizesOf(partitioned(blocks, layout), 'bytes', 1), this.budget.limitBytes);
+      this.layout = isWorkable ? layout : undefined;
       this.blocks = blocks;
     } catch (error) {
       this.release();
@@ -76,21 +114,28 @@ export class CacheEntry {
     if (!resources || !blocks || blocks.every((block) => block.spilled)) return;
     const file = new SpillWriter(resources.folder);
     const scratch = new Arena(resources.holder(), this.budget);
-    this.blocks = blocks.map((block) =>
-      block.spilled ? block : { ...block, spilled: true, columns: file.write(block.columns, scratch) },
-    );
+    this.blocks = blocks.map((block) => {
+      // The starts are in the pool too.
+      const starts = block.starts?.slice() ?? null;
+      return {
+        ...block,
+        starts,
+        spilled: true,
+        columns: block.spilled ? block.columns : file.write(block.columns, scratch),
+      };
+    });
     resources.releaseMemory();
   }
 
   release(): void {
     this.resources?.release();
-    this.resources = this.blocks = undefined;
+    this.resources = this.blocks = this.layout = undefined;
   }
 
   /** A string column under one dictionary, so that later queries hash each distinct string once. */
   private async encode(blocks: readonly Block[], position: number, query: Query): Promise<Vector | undefined> {
     const column = blocks.map((block) => withColumns(block, [position]));
-    const stage = new StageCutter(query, () => []).stageOver(column, [this.plan.output[position]]);
+    const stage = new StageCutter(query, () => onePartition([])).stageOver(column, [this.plan.output[position]]);
     const holder = this.resources!.holder();
     const [{ encoded }] = await query.run(asOneTask(stage), { kind: 'encode', rows: total(blocks, 'rows'), holder });
     if (!encoded) this.resources!.releaseHolder(holder);

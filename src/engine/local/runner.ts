@@ -3,8 +3,6 @@ import type { PhysicalPlan } from '../../planner/physical.js';
 import { planQuery, type PlannedQuery } from '../../planner/plan-query.js';
 import type { Settings } from '../../planner/settings.js';
 import type { CacheSource } from '../../planner/source.js';
-import { estimate } from '../../planner/statistics.js';
-import { expandReuse } from '../../planner/strategy/reuse-exchanges.js';
 import { STRATEGY_RULES } from '../../planner/strategy/rule-names.js';
 import type { Action } from '../backend.js';
 import type { CacheEntry } from './cache-entry.js';
@@ -13,25 +11,12 @@ import type { Machine } from './machine.js';
 import { reportObservations } from './observations.js';
 import { Query, type Stage } from './query.js';
 import { BroadcastTooLarge, Scheduler } from './scheduler.js';
-import { total } from './stored.js';
-
-function sourceOf({ id, plan, blocks }: CacheEntry, fill: PhysicalPlan | undefined): CacheSource {
-  const size = blocks ? { rows: total(blocks, 'rows'), bytes: total(blocks, 'bytes') } : estimate(expandReuse(fill!));
-  return {
-    kind: 'cache',
-    id,
-    schema: plan.output.map(({ name, type }) => ({ name, type })),
-    rows: size.rows,
-    bytes: size.bytes,
-    fill,
-  };
-}
 
 /** The plan as it would run now. It reads no data. */
 export function planWithCaches(plan: LogicalPlan, settings: Settings, cache: Cache, own?: CacheEntry): PlannedQuery {
   const sources = cache.entriesIn(plan, own).map((entry) => {
     const fill = entry.blocks ? undefined : planWithCaches(entry.plan, settings, cache, entry).physical;
-    return [entry.plan, sourceOf(entry, fill)] as const;
+    return [entry.plan, entry.source(fill)] as const;
   });
   return planQuery(readingCaches(plan, new Map(sources)), settings);
 }
@@ -82,7 +67,7 @@ export class Runner {
     for (const entry of entries) this.cache.retain(entry);
     this.retained.push(...entries);
     const sources = new Map<LogicalPlan, CacheSource>();
-    for (const entry of entries) sources.set(entry.plan, sourceOf(entry, await this.fill(entry)));
+    for (const entry of entries) sources.set(entry.plan, entry.source(await this.fill(entry)));
     const reading = readingCaches(plan, sources);
     const attempt = (settings: Settings): ReturnType<Scheduler['lastStage']> =>
       new Scheduler(planQuery(reading, settings).physical, this.query, (id, columns) =>
@@ -103,7 +88,7 @@ export class Runner {
     while (entry.filling) await this.query.waitFor(entry.filling);
     if (entry.blocks) return undefined;
     const filling = this.prepare(entry.plan, 1, entry).then(async ({ stage, plan }) => {
-      await entry.fill(stage, this.query);
+      await entry.fill(stage, plan, this.query);
       this.query.resources.releaseMemory();
       return plan;
     });

@@ -11,11 +11,9 @@ import { children, mapPhysicalChildren } from '../../planner/tree.js';
 import type { Query, Stage } from './query.js';
 import { rangeBounds } from './range-bounds.js';
 import { asOneTask } from './shares.js';
-import { StageCutter, type CachedBlocks } from './stage-cutter.js';
-import { onePartition, storedMetrics, total, type Stored } from './stored.js';
+import { StageCutter, type CachedRows } from './stage-cutter.js';
+import { bucketsPerPartitionOf, onePartition, storedMetrics, total, type Stored } from './stored.js';
 
-/** An Exchange has at least this many buckets, so that a partition of any size can be worked on in small runs. */
-const LEAST_BUCKETS = 512;
 /** A broadcast may take this share of the memory limit. */
 const BROADCAST_SHARE = 0.25;
 const ALWAYS_FITS_BYTES = 2 ** 20;
@@ -44,9 +42,9 @@ export class Scheduler {
   constructor(
     private readonly root: PhysicalPlan,
     private readonly query: Query,
-    cachedBlocks: CachedBlocks,
+    cachedRows: CachedRows,
   ) {
-    this.cutter = new StageCutter(query, cachedBlocks);
+    this.cutter = new StageCutter(query, cachedRows);
     const nodes = allNodes(root);
     for (const node of nodes) {
       if (node.kind === 'reusedExchange')
@@ -145,8 +143,7 @@ export class Scheduler {
   private async shuffle(exchange: ExchangeExec): Promise<void> {
     const { id, child, partitioning, requested } = exchange;
     const { partitions } = partitioning;
-    const bucketsPerPartition =
-      partitions === 1 || partitioning.kind === 'roundRobin' ? 1 : Math.ceil(LEAST_BUCKETS / partitions);
+    const bucketsPerPartition = partitioning.kind === 'roundRobin' ? 1 : bucketsPerPartitionOf(partitions);
     const buckets = partitions * bucketsPerPartition;
     let kept: Kept & Partial<Stored>;
     if (partitioning.kind === 'single' || partitions === 1)

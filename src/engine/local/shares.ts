@@ -8,7 +8,7 @@ import type { Settings } from '../../planner/settings.js';
 import { children } from '../../planner/tree.js';
 import type { Machine } from './machine.js';
 import type { Share, Stage } from './query.js';
-import { sizesOf, total, type Stored } from './stored.js';
+import { onePartition, runBytes, sizesOf, total, type Stored } from './stored.js';
 
 /** What the leaves of a stage's plan read, by their ids. */
 export interface StageInputs {
@@ -19,8 +19,6 @@ export interface StageInputs {
 
 export type ShuffleRead = Pick<ShuffleReadExec, 'partitions' | 'coalesced' | 'skewedPartitions'>;
 
-/** An operator that holds its input gets this much of a partition at a time, so that its tables stay in the cache. */
-const RUN_BYTES = 3 * 2 ** 20;
 /** Longer tasks would show no progress. */
 const MOST_TASK_BYTES = 512 * 2 ** 20;
 /** Where length gains nothing, tasks are short, so that one's result is taken in while the next runs. */
@@ -109,7 +107,7 @@ export class SharePlanner {
 
   private scanShares(id: number, perWorker: number, cost: number): Share[] {
     const splits = this.inputs.splits.get(id);
-    const blocks = this.inputs.stored.get(id)?.blocks ?? [];
+    const { blocks } = onePartition(this.inputs.stored.get(id)?.blocks ?? []);
     const rows = total(blocks, 'rows');
     const bytes =
       cost * (splits ? splits.reduce((sum, split) => sum + split.bytes, 0) : Math.max(rows, total(blocks, 'bytes')));
@@ -154,9 +152,7 @@ export class SharePlanner {
 
   private partitionShares(root: PhysicalPlan, cost: number): Share[] {
     const leaves = this.leavesOf(root);
-    const shuffles = leaves.map((leaf) =>
-      leaf.kind === 'reusedExchange' ? this.inputs.stored.get(leaf.id) : undefined,
-    );
+    const shuffles = leaves.map((leaf) => (isStored(leaf) ? this.inputs.stored.get(leaf.id) : undefined));
     if (shuffles.every((stored) => stored && stored.partitions > 1))
       return this.shuffleShares(root, leaves, shuffles as Stored[], cost);
     let bytes = 0;
@@ -185,18 +181,18 @@ export class SharePlanner {
       lists[0].map((_, at) => lists.reduce((sum, list) => sum + list[at], 0));
     const sides = shuffles.map((stored) => sizesOf(stored, 'bytes', step));
     const partitionBytes = add(sides);
-    const runBytes = Math.min(RUN_BYTES, this.machine.budget.limitBytes / 32);
+    const mostBytes = runBytes(this.machine.budget.limitBytes);
     let bucketBytes: number[] | undefined;
 
     const shareOf = ({ from, to }: Span, parts: Parts = new Map()): Share => {
       const bytes = partitionBytes.slice(from, to).reduce((sum, size) => sum + size, 0);
       const whole = { from: from * step, to: to * step };
       const runs =
-        bytes <= runBytes
+        bytes <= mostBytes
           ? [whole]
           : groupAdjacent(
               (bucketBytes ??= add(shuffles.map((stored) => sizesOf(stored, 'bytes', 1)))),
-              runBytes,
+              mostBytes,
               whole,
             );
       const blocks = shuffles.map((stored) => stored.blocks.filter((block) => hasRows(block, whole)));
@@ -245,12 +241,16 @@ export class SharePlanner {
     return shares;
   }
 
-  /** A join straight over its two Exchanges: nothing else needs their partitions whole. */
+  /** A join straight over its two Exchanges or caches: nothing else needs their partitions whole. */
   private isPlainJoin(node: PhysicalPlan): node is JoinExec {
-    const isLeaf = (side: PhysicalPlan): boolean =>
-      (side.kind === 'sort' ? side.child : side).kind === 'reusedExchange';
+    const isLeaf = (side: PhysicalPlan): boolean => isStored(side.kind === 'sort' ? side.child : side);
     return node.kind === 'join' && isLeaf(node.left) && isLeaf(node.right);
   }
+}
+
+/** Where partitions are needed, a scan is one of a cache that has kept them. */
+function isStored({ kind }: PhysicalPlan): boolean {
+  return kind === 'reusedExchange' || kind === 'scan';
 }
 
 function hasRows(block: Block, { from, to }: Span): boolean {

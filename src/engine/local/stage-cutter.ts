@@ -14,8 +14,8 @@ import type { Query, Stage } from './query.js';
 import { SharePlanner, type StageInputs } from './shares.js';
 import { onePartition, total, type Stored } from './stored.js';
 
-/** The blocks of a filled cache, with the columns at these positions. */
-export type CachedBlocks = (cacheId: number, columns: readonly number[]) => readonly Block[];
+/** The rows of a filled cache, with the columns at these positions. */
+export type CachedRows = (cacheId: number, columns: readonly number[]) => Stored;
 
 function withoutRows(schema: MemorySource['schema']): MemorySource {
   return { kind: 'memory', id: 0, schema, rows: 0, bytes: 0 };
@@ -33,7 +33,7 @@ export class StageCutter {
 
   constructor(
     private readonly query: Query,
-    private readonly cachedBlocks: CachedBlocks,
+    private readonly cachedRows: CachedRows,
   ) {
     this.planner = new SharePlanner(this.inputs, query.machine, query.action.settings);
   }
@@ -46,7 +46,7 @@ export class StageCutter {
     return { plan, broadcasts, shares: this.planner.sharesOf(plan, tasksPerWorker) };
   }
 
-  /** A stage that reads blocks of one bucket. */
+  /** A stage that reads all the rows of some blocks. */
   stageOver(blocks: readonly Block[], output: readonly Attribute[]): Stage {
     const plan: ScanExec = { ...scanOf(withoutRows(output)), id: nextId(), output, files: [] };
     this.inputs.stored.set(plan.id, onePartition(blocks));
@@ -95,7 +95,7 @@ export class StageCutter {
     const { splits, stored } = this.inputs;
     if (splits.has(id) || stored.has(id)) return;
     if (source.kind === 'files') splits.set(id, await planSplits(scan, this.query.action.settings.timeZone));
-    else if (source.kind === 'cache') stored.set(id, onePartition(this.cachedBlocks(source.id, columns)));
+    else if (source.kind === 'cache') stored.set(id, this.cachedRows(source.id, columns));
     else if (source.kind === 'memory') stored.set(id, onePartition(this.memoryBlocks(source, columns)));
     else throw new TypeError(`${source.label} is on a Spark server`);
   }

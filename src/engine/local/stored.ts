@@ -1,6 +1,20 @@
 import type { Block } from '../../operators/exchange/blocks.js';
 import type { NodeMetrics } from '../../planner/history.js';
 
+/** An Exchange has at least this many buckets, so that a partition of any size can be worked on in small runs. */
+export const LEAST_BUCKETS = 512;
+const MOST_RUN_BYTES = 3 * 2 ** 20;
+
+/** An operator that holds its input gets this much of a partition at a time, so that its tables stay in the cache. */
+export function runBytes(limitBytes: number): number {
+  return Math.min(MOST_RUN_BYTES, limitBytes / 32);
+}
+
+/** Of rows that are partitioned by their keys. */
+export function bucketsPerPartitionOf(partitions: number): number {
+  return partitions === 1 ? 1 : Math.ceil(LEAST_BUCKETS / partitions);
+}
+
 /** The output of a stage. */
 export interface Stored {
   readonly blocks: readonly Block[];
@@ -10,7 +24,9 @@ export interface Stored {
   readonly fixed: boolean;
 }
 
-export function onePartition(blocks: readonly Block[]): Stored {
+/** All the rows of `blocks`, as one bucket. */
+export function onePartition(bucketed: readonly Block[]): Stored {
+  const blocks = bucketed.map((block) => (block.starts ? { ...block, starts: null } : block));
   return { blocks, partitions: 1, bucketsPerPartition: 1, fixed: false };
 }
 

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { JoinExec, PhysicalPlan } from '../../planner/physical.js';
+import { children } from '../../planner/tree.js';
 import { aggregate } from '../aggregate/aggregate.js';
 import { rangeRows, readBlocks } from '../exchange/blocks.js';
 import { broadcastJoin, partitionJoin } from '../join/join.js';
@@ -23,12 +24,12 @@ const LOPSIDED = 8;
 
 /**
  * The planned build side, unless one key has filled its share of it: that cannot be cut into runs that fit in memory.
- * Only sides read straight from an Exchange change places, since they have no order to keep.
+ * Only sides read straight from an Exchange or cache change places, since they have no order to keep.
  */
 function sideToHold(plan: JoinExec, feeds: Extract<Feed, { kind: 'pair' }>, batchRows: number): JoinExec['build'] {
   const rowsOf = (side: JoinExec['build']): number | undefined => {
     const feed = feeds[side];
-    return plan[side].kind === 'reusedExchange' && feed.kind === 'blocks' ? rangeRows(feed) / feed.shares : undefined;
+    return children(plan[side]).length === 0 && feed.kind === 'blocks' ? rangeRows(feed) / feed.shares : undefined;
   };
   const other = plan.build === 'left' ? 'right' : 'left';
   const [built, streamed] = [rowsOf(plan.build) ?? 0, rowsOf(other) ?? Infinity];

@@ -8,6 +8,7 @@ import { asArguments, belowRowWork, type Query } from './query.js';
 
 /** A few dozen empty partitions cost too little to mention. */
 const LEAST_EMPTY = 64;
+const WITHOUT_REPARTITION = 'df /* without .repartition(…) */';
 
 function requestedBelow(plan: PhysicalPlan): ExchangeExec | undefined {
   const node = belowRowWork(plan);
@@ -17,11 +18,19 @@ function requestedBelow(plan: PhysicalPlan): ExchangeExec | undefined {
 /** A repartition that feeds a UDF spreads its work, and is left alone. */
 export function needlessRepartition(query: Query): Advice[] {
   return query.nodes.flatMap((node) => {
+    if (node.kind === 'exchange' && node.replaces) {
+      return query.finding(node, {
+        code: 'needless-repartition',
+        message: "A repartition before this join has no effect: the join's Exchange takes its place.",
+        fix: WITHOUT_REPARTITION,
+        evidence: { ...query.rowEvidence(node), partitions: node.replaces },
+      });
+    }
     const isRedone = node.kind === 'broadcast' || (node.kind === 'exchange' && !node.requested);
     const repartition = node.kind === 'aggregate' || isRedone ? requestedBelow(node.child) : undefined;
     if (!repartition) return [];
     let harm = 'and the next Exchange moves them all again';
-    let fix = 'df /* without .repartition(…) */';
+    let fix = WITHOUT_REPARTITION;
     if (node.kind === 'aggregate') {
       harm = 'before the aggregate has shrunk them. Without it, only partial results are shuffled';
       fix = `df.groupBy(${asArguments(exprsOf(node.keys))}).agg(…) // without .repartition(…)`;

@@ -1,4 +1,5 @@
 import { collapseProjects } from './collapse-projects.js';
+import { decideComparisons } from './decide-comparisons.js';
 import { flattenUnions } from './flatten-unions.js';
 import { foldConstants } from './fold-constants.js';
 import { inferFilters } from './infer-filters.js';
@@ -31,6 +32,7 @@ export const BATCHES: readonly RuleBatch[] = [
       propagateConstants,
       foldConstants,
       simplifyExpressions,
+      decideComparisons,
       propagateEmpty,
       narrowOuterJoins,
       pushFilters,

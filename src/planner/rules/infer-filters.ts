@@ -4,18 +4,13 @@
  * that can fail or can tell equal keys apart.
  */
 import { referencedIds, type Attribute, type Expr, type Named } from '../expression.js';
-import type { Join, JoinType, LogicalPlan } from '../logical.js';
+import type { Filter, Join, LogicalPlan } from '../logical.js';
 import { FILTERABLE_BY_CONDITION } from './push-filters.js';
 import type { Rule } from './rule.js';
-import { conjunctsOf, filtered, isCall, isPlainTest } from './support/conditions.js';
-import { distinctExprs, includesExpr, substitution } from './support/expressions.js';
-import { transformUp } from './support/plans.js';
-
-const PADDED: Partial<Record<JoinType, readonly string[]>> = {
-  left: ['right'],
-  right: ['left'],
-  full: ['left', 'right'],
-};
+import { booleanCall, conjunctsOf, decidedBy, filtered, isCall } from './support/conditions.js';
+import { definitionsOf, distinctExprs, includesExpr, substitution } from './support/expressions.js';
+import { PADDED_SIDES, transformUp } from './support/plans.js';
+import { canFail, isCount, isVolatile } from './support/traits.js';
 
 interface Known {
   readonly tests: readonly Expr[];
@@ -35,9 +30,18 @@ function testsOn(id: number, condition: Expr, subject: Attribute): Expr[] {
     .filter((part) => {
       const ids = referencedIds([part]);
       // A join drops null keys anyway.
-      return ids.size === 1 && ids.has(id) && !isCall(part, 'isNotNull') && isPlainTest(part);
+      return ids.size === 1 && ids.has(id) && !isCall(part, 'isNotNull') && !canFail(part) && !isVolatile(part);
     })
-    .map(substitution(new Map([[id, subject]])));
+    .map(substitution(new Map([[id, subject]])))
+    .filter(decidedBy([subject]));
+}
+
+/** The condition with the columns that are computed just below it written out, as `ShareSubexpressions` found it. */
+function spelledOut({ condition, child }: Filter): Expr {
+  const computed = child.kind === 'project' ? child.items.filter(({ expr }) => expr.kind === 'call') : [];
+  return computed.length > 0
+    ? booleanCall('and', condition, substitution(definitionsOf(computed))(condition))
+    : condition;
 }
 
 function knownThrough(items: readonly Named[], child: LogicalPlan, id: number, subject: Attribute): Known {
@@ -54,15 +58,21 @@ function known(plan: LogicalPlan, id: number, subject: Attribute): Known {
     case 'filter': {
       if (plan.condition.kind === 'literal') return OPAQUE;
       const below = known(plan.child, id, subject);
-      return { ...below, tests: [...below.tests, ...testsOn(id, plan.condition, subject)] };
+      return { ...below, tests: [...below.tests, ...testsOn(id, spelledOut(plan), subject)] };
     }
     case 'project':
       return knownThrough(plan.items, plan.child, id, subject);
     case 'aggregate':
-      return knownThrough(plan.keys, plan.child, id, subject);
+      // A count is known not to be null, which may answer a part of a test.
+      return knownThrough(
+        [...plan.keys, ...plan.aggregates.filter(({ expr }) => isCount(expr))],
+        plan.child,
+        id,
+        subject,
+      );
     case 'join': {
       const side = has(plan.left, id) ? 'left' : 'right';
-      return PADDED[plan.type]?.includes(side) ? NOTHING : known(plan[side], id, subject);
+      return PADDED_SIDES[plan.type].includes(side) ? NOTHING : known(plan[side], id, subject);
     }
     case 'union': {
       const position = plan.output.findIndex((column) => column.id === id);

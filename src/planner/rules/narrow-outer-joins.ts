@@ -1,16 +1,17 @@
 /*
  * Makes an outer join inner, or a full join one-sided, where a condition above it drops every row padded with nulls.
- * Unsafe for a condition that a null can pass, such as `isNull(v)` or `coalesce(v, 0) = 0`.
+ * Unsafe for a condition that a null can pass, such as `isNull(v)` or `coalesce(v, 0) = 0`, and below a node whose
+ * results depend on which rows reach it.
  */
 import type { Expr } from '../expression.js';
 import { scalarFunction } from '../functions/registry.js';
-import type { JoinType, LogicalPlan } from '../logical.js';
+import type { Join, JoinType, LogicalPlan } from '../logical.js';
 import { mapChildren } from '../tree.js';
-import { FILTERABLE_BY_CONDITION } from './push-filters.js';
+import { FILTERABLE_BY_CONDITION, FILTERABLE_FROM_ABOVE } from './push-filters.js';
 import type { Rule } from './rule.js';
 import { conjunctsOf, isCall, operandsOf } from './support/conditions.js';
-import { idsOf, isPassThrough } from './support/expressions.js';
-import { transformUp, withChild } from './support/plans.js';
+import { idsOf } from './support/expressions.js';
+import { PADDED_SIDES, hasVolatile, transformUp, withChild } from './support/plans.js';
 import { isVolatile } from './support/traits.js';
 
 type Ids = ReadonlySet<number>;
@@ -30,29 +31,64 @@ function rejects(condition: Expr, nulls: Ids): boolean {
   return isNullWith(isCall(condition, 'isNotNull') ? condition.args[0] : condition, nulls);
 }
 
-/**
- * `plan`, given that only its rows that pass `condition` are wanted. The condition sees only the columns `visible`:
- * in a self-join, one that a projection hides may have the id of a column on the other side.
- */
-function narrowed(plan: LogicalPlan, condition: Expr, visible = plan.output): LogicalPlan {
-  if (plan.kind === 'project' && plan.items.every(isPassThrough))
-    return withChild(plan, narrowed(plan.child, condition, visible));
-  if (plan.kind !== 'join' || !['left', 'right', 'full'].includes(plan.type) || isVolatile(condition)) return plan;
-  const ids = idsOf(visible);
-  const dropsPadded = (side: LogicalPlan): boolean =>
-    rejects(condition, idsOf(side.output.filter(({ id }) => ids.has(id))));
-  const keepsLeft = plan.type !== 'right' && !dropsPadded(plan.right);
-  const keepsRight = plan.type !== 'left' && !dropsPadded(plan.left);
-  const type: JoinType = keepsLeft ? (keepsRight ? 'full' : 'left') : keepsRight ? 'right' : 'inner';
-  return type === plan.type ? plan : { ...plan, type };
+/** Whether a row is dropped further up if these columns of it are null. */
+type Drops = (nulls: Ids) => boolean;
+
+/** How far below a condition an outer join is looked for, so that planning a long chain stays linear. */
+const MOST_STEPS = 16;
+
+function narrowedType({ type, left, right }: Join, drops: Drops): JoinType {
+  if (PADDED_SIDES[type].length === 0) return type;
+  const keepsLeft = type !== 'right' && !drops(idsOf(right.output));
+  const keepsRight = type !== 'left' && !drops(idsOf(left.output));
+  return keepsLeft ? (keepsRight ? 'full' : 'left') : keepsRight ? 'right' : 'inner';
+}
+
+/** `plan`, given that the rows which `drops` tells of are not wanted. */
+function narrowed(plan: LogicalPlan, drops: Drops, steps = MOST_STEPS): LogicalPlan {
+  if (steps === 0) return plan;
+  const below = (input: LogicalPlan, test = drops): LogicalPlan =>
+    hasVolatile(plan) ? input : narrowed(input, test, steps - 1);
+  switch (plan.kind) {
+    case 'join': {
+      const type = narrowedType(plan, drops);
+      const join = type === plan.type ? plan : { ...plan, type };
+      return narrowedSides(join, FILTERABLE_FROM_ABOVE[type], below);
+    }
+    case 'project': {
+      const madeNull = (nulls: Ids): Ids =>
+        new Set(plan.items.filter(({ expr }) => isNullWith(expr, nulls)).map(({ column }) => column.id));
+      return withChild(
+        plan,
+        below(plan.child, (nulls) => drops(madeNull(nulls))),
+      );
+    }
+    case 'filter':
+    case 'explode':
+    case 'sort':
+    case 'repartition':
+    case 'coalesce':
+    case 'broadcastHint':
+      return withChild(plan, below(plan.child));
+    default:
+      return plan;
+  }
+}
+
+function narrowedSides(
+  join: Join,
+  sides: readonly ('left' | 'right')[],
+  change: (side: LogicalPlan) => LogicalPlan,
+): LogicalPlan {
+  return mapChildren(join, (input) => (sides.some((side) => join[side] === input) ? change(input) : input));
 }
 
 function narrow(plan: LogicalPlan): LogicalPlan {
-  if (plan.kind === 'filter') return withChild(plan, narrowed(plan.child, plan.condition));
-  if (plan.kind !== 'join' || !plan.condition) return plan;
+  if ((plan.kind !== 'filter' && plan.kind !== 'join') || !plan.condition || isVolatile(plan.condition)) return plan;
   const { condition } = plan;
-  const filteredSides = FILTERABLE_BY_CONDITION[plan.type].map((side) => plan[side]);
-  return mapChildren(plan, (side) => (filteredSides.includes(side) ? narrowed(side, condition) : side));
+  const underCondition = (input: LogicalPlan): LogicalPlan => narrowed(input, (nulls) => rejects(condition, nulls));
+  if (plan.kind === 'filter') return withChild(plan, underCondition(plan.child));
+  return narrowedSides(plan, FILTERABLE_BY_CONDITION[plan.type], underCondition);
 }
 
 export const narrowOuterJoins: Rule = { name: 'NarrowOuterJoins', apply: (plan) => transformUp(plan, narrow) };

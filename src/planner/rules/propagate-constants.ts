@@ -2,12 +2,14 @@
  * Puts a constant column's value where the column is read, and stops grouping or partitioning by it.
  * Unsafe above the padded side of an outer join, and for the last key of an Aggregate: with no key, no rows give one.
  */
-import { passThrough, type Expr, type Literal, type Named } from '../expression.js';
+import { literal, passThrough, type Expr, type Literal, type Named } from '../expression.js';
 import { logical, type Aggregate, type LogicalPlan } from '../logical.js';
 import { isNested } from '../types.js';
 import type { Rule } from './rule.js';
+import { isLiteral } from './support/conditions.js';
 import { substitution } from './support/expressions.js';
 import { mapNodeExprs, transformUp } from './support/plans.js';
+import { isCount } from './support/traits.js';
 
 /** By column id. */
 type Constants = ReadonlyMap<number, Literal>;
@@ -28,6 +30,14 @@ function madeBy(items: readonly Named[], below: Constants): Constants {
   return constants;
 }
 
+/** An Aggregate's columns that are the same in every group: constant keys, and counts of nothing but nulls. */
+function constantsOf({ keys, aggregates }: Aggregate): Named[] {
+  const zeros = aggregates
+    .filter(({ expr }) => isCount(expr) && expr.args.some((arg) => isLiteral(arg, null)))
+    .map(({ column }) => ({ expr: literal(0, column.type), column }));
+  return [...keys.filter((key) => isKeptByGrouping(key.expr)), ...zeros];
+}
+
 function withoutConstantKeys(plan: Aggregate): LogicalPlan {
   const varying = plan.keys.filter((key) => !isKeptByGrouping(key.expr));
   const keys = varying.length > 0 ? varying : plan.keys.slice(0, 1);
@@ -44,11 +54,7 @@ function propagate(root: LogicalPlan): LogicalPlan {
 
   const givenBy = (plan: LogicalPlan, input: Constants): Constants => {
     if (plan.kind === 'project') return madeBy(plan.items, input);
-    if (plan.kind === 'aggregate')
-      return madeBy(
-        plan.keys.filter((key) => isKeptByGrouping(key.expr)),
-        NONE,
-      );
+    if (plan.kind === 'aggregate') return madeBy(constantsOf(plan), NONE);
     if (plan.kind !== 'join' || plan.type === 'inner' || plan.type === 'cross') return input;
     return plan.type === 'full' ? NONE : of(plan.type === 'right' ? plan.right : plan.left);
   };

@@ -7,9 +7,8 @@
 import { referencedIds, type Expr, type Named } from '../expression.js';
 import { logical, type Filter, type Join, type JoinType, type LogicalPlan } from '../logical.js';
 import { mapChildren } from '../tree.js';
-import { isFloat, isNested } from '../types.js';
 import type { Rule } from './rule.js';
-import { chain, conjunctsOf, filtered, isPlainTest } from './support/conditions.js';
+import { chain, conjunctsOf, decidedBy, filtered } from './support/conditions.js';
 import { definitionsOf, distinctExprs, idsOf, readsOnly, substitution } from './support/expressions.js';
 import { hasVolatile, transformUp, withChild, type UnaryPlan } from './support/plans.js';
 import { canFail, isCheap, isVolatile } from './support/traits.js';
@@ -18,7 +17,7 @@ type Side = 'left' | 'right';
 type Test = (conjunct: Expr) => boolean;
 
 /** The sides that a condition above the join may filter instead. */
-const FILTERABLE_FROM_ABOVE: Readonly<Record<JoinType, readonly Side[]>> = {
+export const FILTERABLE_FROM_ABOVE: Readonly<Record<JoinType, readonly Side[]>> = {
   inner: ['left', 'right'],
   cross: ['left', 'right'],
   left: ['left'],
@@ -49,15 +48,6 @@ function split(conjuncts: readonly Expr[], mayMove: Test): [moved: Expr[], kept:
     (moves ? moved : kept).push(conjunct);
   }
   return [moved, kept];
-}
-
-/** Whether a conjunct has one answer for all the rows that agree on the columns `keys`. */
-function decidedBy(keys: readonly Expr[]): Test {
-  const columns = keys.filter((key) => key.kind === 'column');
-  const all = idsOf(columns);
-  // -0.0 groups with 0.0, but a function can tell them apart.
-  const exact = idsOf(columns.filter(({ type }) => !isFloat(type) && !isNested(type)));
-  return (conjunct) => readsOnly(conjunct, exact) || (readsOnly(conjunct, all) && isPlainTest(conjunct));
 }
 
 function readsCheaply(items: readonly Named[]): Test {

@@ -14,7 +14,8 @@ function usesInputOrder(plan: LogicalPlan, isOrderUsed: boolean): boolean {
     case 'join':
       return hasVolatile(plan);
     case 'repartition':
-      return (plan.keys.length === 0 && isOrderUsed) || hasVolatile(plan);
+      // Rows that are dealt out to several partitions are in no order.
+      return (plan.keys.length === 0 && plan.partitions === 1 && isOrderUsed) || hasVolatile(plan);
     case 'aggregate':
       return plan.aggregates.some((item) => isOrderSensitive(item.expr)) || hasVolatile(plan);
     case 'project':

@@ -80,6 +80,13 @@ function simplifyCoalesce(call: Call): Expr {
   return args.length === call.args.length ? call : { ...call, args };
 }
 
+/** A struct's arguments are each field's name, and then its value. */
+function simplifyField(call: Call): Expr {
+  const [struct, name] = call.args;
+  if (!isCall(struct, 'struct')) return call;
+  return struct.args[struct.args.findIndex((arg, at) => at % 2 === 0 && sameExpr(arg, name)) + 1];
+}
+
 function simplify(expr: Expr): Expr {
   if (expr.kind !== 'call') return expr;
   if (expr.args.some((arg) => isLiteral(arg, null)) && scalarFunction(expr.name).nulls(expr) !== 'aware') {
@@ -95,6 +102,10 @@ function simplify(expr: Expr): Expr {
       return simplifyWhen(expr);
     case 'coalesce':
       return simplifyCoalesce(expr);
+    case 'nullIf':
+      return sameExpr(expr.args[0], expr.args[1]) ? literal(null, expr.type) : expr;
+    case 'field':
+      return simplifyField(expr);
     case 'eq':
       return isLiteral(expr.args[1], true) ? expr.args[0] : testEachChoice(expr);
     case 'eqNullSafe':

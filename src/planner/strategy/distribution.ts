@@ -1,5 +1,5 @@
 import { mapChildExprs, type Expr, type Named, type SortKey } from '../expression.js';
-import type { ExchangeExec, JoinExec, PhysicalPlan, UnionExec } from '../physical.js';
+import type { ExchangeExec, JoinExec, PhysicalPlan, ScanExec, UnionExec } from '../physical.js';
 import {
   distinctExprs,
   idsOf,
@@ -79,7 +79,7 @@ function afterItems(child: PhysicalPlan, items: readonly Named[]): Distribution 
   return mapForms(distributionOf(child), (forms) => distinctExprs(forms.flatMap((form) => formsAfter(form, items))));
 }
 
-/** Inputs that are hashed alike are read partition by partition. */
+/** Inputs that are hashed alike, or are all single partitions, are read partition by partition. */
 function afterUnion({ inputs, output }: UnionExec): Distribution {
   const renamed = (input: PhysicalPlan): Distribution =>
     afterItems(
@@ -87,10 +87,17 @@ function afterUnion({ inputs, output }: UnionExec): Distribution {
       output.map((column, at) => ({ expr: input.output[at], column })),
     );
   return inputs.map(renamed).reduce((a, b) => {
+    if (a.kind === 'single' && b.kind === 'single') return SINGLE;
     if (a.kind !== 'hash' || b.kind !== 'hash') return UNKNOWN;
     if (a.partitions !== b.partitions || a.keys.length !== b.keys.length) return UNKNOWN;
     return { ...a, keys: a.keys.map((forms, at) => forms.filter((form) => includesExpr(b.keys[at], form))) };
   });
+}
+
+function afterScan(scan: ScanExec): Distribution {
+  const layout = scan.source.kind === 'cache' ? scan.source.layout : undefined;
+  if (!layout) return UNKNOWN;
+  return layout.keys.length === 0 ? SINGLE : within(scan, { kind: 'hash', ...layout });
 }
 
 function derive(plan: PhysicalPlan): Distribution {
@@ -112,6 +119,7 @@ function derive(plan: PhysicalPlan): Distribution {
     case 'union':
       return afterUnion(plan);
     case 'scan':
+      return afterScan(plan);
     case 'broadcast':
     case 'reusedExchange':
       return UNKNOWN;
@@ -184,6 +192,13 @@ function useOf(parent: PhysicalPlan, child: PhysicalPlan): 'needs' | 'passes' | 
     default:
       return 'passes';
   }
+}
+
+/** Whether the rows come from a scan through nothing that needs partitions, so that tasks divide them anywhere. */
+export function streamsFromScan(plan: PhysicalPlan): boolean {
+  const nodes = [plan];
+  for (const node of nodes) nodes.push(...children(node).filter((child) => useOf(node, child) === 'passes'));
+  return nodes.some((node) => node.kind === 'scan');
 }
 
 /** Whether an ancestor in the same stage needs the distribution or order of that node's output. */

@@ -16,10 +16,19 @@ import {
   startsWithOrder,
   substitution,
 } from '../rules/support/expressions.js';
+import { isCheap } from '../rules/support/traits.js';
 import { estimate } from '../statistics.js';
 import { mapPhysicalChildren } from '../tree.js';
 import { planAggregate, type Clustering } from './aggregation.js';
-import { distributionOf, isBroadcastJoin, isClustered, isRanged, orderOf, type Distribution } from './distribution.js';
+import {
+  distributionOf,
+  isBroadcastJoin,
+  isClustered,
+  isRanged,
+  orderOf,
+  streamsFromScan,
+  type Distribution,
+} from './distribution.js';
 import type { Side } from './join-selection.js';
 import { above, ascending, exchangeExec } from './nodes.js';
 import { STRATEGY_RULES } from './rule-names.js';
@@ -47,6 +56,14 @@ function isHashed(distribution: Distribution, keys: readonly Expr[], { positions
     distribution.keys.length === positions.length &&
     positions.every((position, at) => includesExpr(distribution.keys[at], keys[position]))
   );
+}
+
+/** The `repartition` that `plan` ends with, but for cheap columns, and `plan` without it. */
+function lastRepartition(plan: PhysicalPlan): { repartition: ExchangeExec; without: PhysicalPlan } | undefined {
+  if (plan.kind === 'exchange') return plan.requested && { repartition: plan, without: plan.child };
+  if (plan.kind !== 'project' || !exprsOf(plan.items).every(isCheap)) return undefined;
+  const found = lastRepartition(plan.child);
+  return found && { ...found, without: { ...plan, child: found.without } };
 }
 
 class Requirements implements Clustering {
@@ -126,8 +143,11 @@ class Requirements implements Clustering {
     const hashed = (side: Side): PhysicalPlan => {
       if (isHashed(offered[side], join[`${side}Keys`], hashing)) return this.spared(join[side]);
       const keys = hashing.positions.map((position) => join[`${side}Keys`][position]);
-      const { partitions } = hashing;
-      return exchangeExec(join[side], { kind: 'hash', keys, partitions }, `join on ${formatExprs(keys)}`);
+      const shuffled = (input: PhysicalPlan): ExchangeExec =>
+        exchangeExec(input, { kind: 'hash', keys, partitions: hashing.partitions }, `join on ${formatExprs(keys)}`);
+      const redone = lastRepartition(join[side]);
+      if (!redone || !this.context.fire(removeRepartitions.name)) return shuffled(join[side]);
+      return { ...shuffled(redone.without), replaces: redone.repartition.partitioning.partitions };
     };
     return { ...join, left: hashed('left'), right: hashed('right') };
   }
@@ -159,7 +179,8 @@ class Requirements implements Clustering {
       isHashed(this.offeredBy(child), wanted.keys, {
         positions: [...wanted.keys.keys()],
         partitions: wanted.partitions,
-      });
+      }) &&
+      !streamsFromScan(child);
     return isDone && this.context.fire(removeRepartitions.name) ? child : { ...plan, child };
   }
 

@@ -1,7 +1,8 @@
 import { literal, type Call, type Expr } from '../../expression.js';
 import { logical, type LogicalPlan } from '../../logical.js';
-import { BOOLEAN, isNumeric } from '../../types.js';
+import { BOOLEAN, isFloat, isNested, isNumeric } from '../../types.js';
 import { isComparison } from './comparisons.js';
+import { idsOf, readsOnly } from './expressions.js';
 import { canFail } from './traits.js';
 
 export const TRUE = literal(true, BOOLEAN);
@@ -65,7 +66,7 @@ export function isTest(name: string): boolean {
 }
 
 /** Whether it only compares columns and literals, so that equal keys, such as -0.0 and 0.0, get the same answer. */
-export function isPlainTest(expr: Expr): boolean {
+function isPlainTest(expr: Expr): boolean {
   if (expr.kind !== 'call') return expr.kind === 'column';
   if (isLogic(expr.name)) return expr.args.every(isPlainTest);
   return isTest(expr.name) && expr.args.every((arg) => arg.kind === 'literal' || isWidenedColumn(arg));
@@ -74,4 +75,13 @@ export function isPlainTest(expr: Expr): boolean {
 function isWidenedColumn(expr: Expr): boolean {
   if (!isCall(expr, 'cast')) return expr.kind === 'column';
   return expr.args[0].kind === 'column' && isNumeric(expr.type) && !canFail(expr);
+}
+
+/** Whether a conjunct has one answer for all the rows that agree on the columns `keys`. */
+export function decidedBy(keys: readonly Expr[]): (conjunct: Expr) => boolean {
+  const columns = keys.filter((key) => key.kind === 'column');
+  const all = idsOf(columns);
+  // -0.0 groups with 0.0, but a function can tell them apart.
+  const exact = idsOf(columns.filter(({ type }) => !isFloat(type) && !isNested(type)));
+  return (conjunct) => readsOnly(conjunct, exact) || (readsOnly(conjunct, all) && isPlainTest(conjunct));
 }

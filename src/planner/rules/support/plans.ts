@@ -1,10 +1,21 @@
 import { mapSame, passThrough, type Attribute, type Expr } from '../../expression.js';
-import { logical, type LogicalPlan } from '../../logical.js';
+import { logical, type JoinType, type LogicalPlan } from '../../logical.js';
 import { children, mapChildren } from '../../tree.js';
 import { exprsOf, sameColumns, type ExprRewrite } from './expressions.js';
 import { isVolatile } from './traits.js';
 
 export type UnaryPlan = Extract<LogicalPlan, { child: LogicalPlan }>;
+
+/** The sides whose columns are null in a row without a match. */
+export const PADDED_SIDES: Readonly<Record<JoinType, readonly ('left' | 'right')[]>> = {
+  inner: [],
+  cross: [],
+  left: ['right'],
+  right: ['left'],
+  semi: [],
+  anti: [],
+  full: ['left', 'right'],
+};
 
 export function withChild(plan: UnaryPlan, child: LogicalPlan): LogicalPlan {
   return child === plan.child ? plan : logical({ ...plan, child });

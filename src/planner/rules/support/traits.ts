@@ -69,3 +69,8 @@ export function isOrderSensitive(call: AggregateCall): boolean {
   const definition = lookupFunction(call.name);
   return definition.kind === 'aggregate' && definition.orderSensitive === true;
 }
+
+/** A count is never null, and is 0 of nothing but nulls. */
+export function isCount(expr: Expr): boolean {
+  return expr.kind === 'aggregate' && (expr.name === 'count' || expr.name === 'countDistinct');
+}
