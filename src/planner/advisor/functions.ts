@@ -10,6 +10,8 @@ import type { Advice } from './advice.js';
 import { asArguments, type Query } from './query.js';
 
 const IGNORE_ORDER = new Set(['sortArray', 'size', 'arrayContains']);
+/** What may stand between the last step of an aggregate without keys and its input. */
+const KEEP_ORDER = new Set(['exchange', 'shuffleRead', 'aggregate', 'explode', 'project']);
 
 /** The columns whose elements' order can show in the values of `exprs`. */
 function orderRead(exprs: readonly Expr[]): Set<number> {
@@ -40,7 +42,7 @@ function exposedColumns(query: Query): Set<number> {
 /** Whether sorted rows reach the aggregate without being shuffled by key. */
 function hasSortedInput(aggregate: AggregateExec): boolean {
   let input = aggregate.child;
-  while (aggregate.keys.length === 0 && ['exchange', 'shuffleRead', 'aggregate'].includes(input.kind)) {
+  while (aggregate.keys.length === 0 && KEEP_ORDER.has(input.kind)) {
     [input] = inputsOf(input);
   }
   return orderOf(input).length > 0;

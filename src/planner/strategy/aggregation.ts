@@ -2,8 +2,9 @@ import { stateType } from '../aggregate-state.js';
 import { formatExpr } from '../explain/expression-text.js';
 import { newAttribute, nextId, passThrough, type Expr, type Named } from '../expression.js';
 import type { AggregateExec, AggregateItem, PhysicalPlan } from '../physical.js';
-import { exprsOf, sameExpr } from '../rules/support/expressions.js';
+import { distinctExprs, exprsOf, includesExpr, sameExpr } from '../rules/support/expressions.js';
 import { isOrderSensitive } from '../rules/support/traits.js';
+import { expand, withoutStrayStates } from './expand.js';
 
 /** Meets an aggregate's need for rows that are clustered by keys. */
 export interface Clustering {
@@ -25,9 +26,9 @@ function step(
   return { kind: 'aggregate', id: nextId(), output, child, mode, keys, aggregates };
 }
 
-/** `items`, reading the states that `previous` made for them. */
-function continuing(items: readonly AggregateItem[], previous: AggregateExec): AggregateItem[] {
-  return items.map((item, index) => ({ ...item, state: previous.aggregates[index].column }));
+/** `items`, reading their states from the last columns of `previous`. */
+function continuing(items: readonly AggregateItem[], previous: PhysicalPlan): AggregateItem[] {
+  return items.map((item, index) => ({ ...item, state: previous.output.at(index - items.length) }));
 }
 
 function carried(keys: readonly Named[]): Named[] {
@@ -49,35 +50,47 @@ function aggregate(
   return step(mode, together, carried(keys), continuing(items, partial));
 }
 
-function isDistinctCount(item: AggregateItem): boolean {
-  return item.expr.name === 'countDistinct';
+/** A constant or a key has one value in a group, so counting it needs no step of its own. */
+function needsDeduplication({ expr }: AggregateItem, keys: readonly Named[]): boolean {
+  return expr.name === 'countDistinct' && expr.args[0].kind !== 'literal' && !includesExpr(exprsOf(keys), expr.args[0]);
 }
 
-/** The one argument of all the distinct counts, if grouping by it as well would change no other aggregate. */
-function distinctArgument({ aggregates }: AggregateExec): Expr | undefined {
-  const [first, ...others] = aggregates.filter(isDistinctCount).map((item) => item.expr.args[0]);
-  if (!first || first.kind === 'literal' || aggregates.some((item) => isOrderSensitive(item.expr))) return undefined;
-  return others.every((other) => sameExpr(other, first)) ? first : undefined;
+/** Rows that are grouped by the `counted` arguments too, and the column of each. The riders' states come last. */
+function deduplicated(
+  child: PhysicalPlan,
+  keys: readonly Named[],
+  counted: readonly Expr[],
+  riders: readonly AggregateItem[],
+  clustering: Clustering,
+): { rows: PhysicalPlan; values: readonly Named[] } {
+  if (counted.length > 1 || riders.some((item) => isOrderSensitive(item.expr))) {
+    const { rows, copy, values, ...rest } = expand(child, keys, counted, riders);
+    const grouped = aggregate('merge', rows, [...rest.keys, passThrough(copy), ...values], rest.riders, clustering);
+    return { rows: withoutStrayStates(grouped, copy), values };
+  }
+  const [expr] = counted;
+  const values = [{ expr, column: newAttribute(formatExpr(expr), expr.type) }];
+  return { rows: aggregate('merge', child, [...keys, ...values], riders, clustering), values };
 }
 
 /** Splits a one-step aggregate into the steps that its child's distribution calls for. */
 export function planAggregate(plan: AggregateExec, child: PhysicalPlan, clustering: Clustering): PhysicalPlan {
   const { keys, aggregates } = plan;
-  const argument = distinctArgument(plan);
-  if (!argument || clustering.holds(child, exprsOf(keys))) {
+  const isDistinctCount = (item: AggregateItem): boolean => needsDeduplication(item, keys);
+  const counted = distinctExprs(aggregates.filter(isDistinctCount).map((item) => item.expr.args[0]));
+  if (counted.length === 0 || clustering.holds(child, exprsOf(keys))) {
     return aggregate('final', child, keys, aggregates, clustering);
   }
-  // Grouped by the argument too, each of its values comes once, and a plain count finishes the job.
-  const existing = keys.find((key) => sameExpr(key.expr, argument));
-  const value = existing?.column ?? newAttribute(formatExpr(argument), argument.type);
-  const finerKeys = existing ? keys : [...keys, { expr: argument, column: value }];
+  // Grouped by the arguments too, each of their values comes once, and a plain count finishes the job.
   const riders = aggregates.filter((item) => !isDistinctCount(item));
-  const distinct = aggregate('merge', child, finerKeys, riders, clustering);
-  const merging = continuing(riders, distinct);
-  const items = aggregates.map((item) =>
-    isDistinctCount(item)
-      ? { ...item, expr: { ...item.expr, name: 'count', args: [value] } }
-      : merging[riders.indexOf(item)],
-  );
-  return aggregate('final', distinct, carried(keys), items, clustering);
+  const { rows, values } = deduplicated(child, keys, counted, riders, clustering);
+  const merging = continuing(riders, rows);
+  const items = aggregates.map((item) => {
+    if (!isDistinctCount(item)) return merging[riders.indexOf(item)];
+    const [argument] = item.expr.args;
+    // A volatile argument equals nothing, and is found by identity.
+    const { column } = values[counted.findIndex((expr) => expr === argument || sameExpr(expr, argument))];
+    return { ...item, expr: { ...item.expr, name: 'count', args: [column] } };
+  });
+  return aggregate('final', rows, carried(keys), items, clustering);
 }
