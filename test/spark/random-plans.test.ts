@@ -1,5 +1,5 @@
 // The model's seeded plans over Parquet files: Spark and the local engine must both give the model's rows, and the
-// local plan must have no more shuffles, but for the seeds listed. SPARK_PLANS and SPARK_SEED choose how many, and from where.
+// local plan must have no more shuffles. SPARK_PLANS and SPARK_SEED choose how many, and from where.
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { disagreement } from '../model/agreement.js';
@@ -9,17 +9,6 @@ import { bothEngines } from './support.js';
 
 const FIRST_SEED = Number(process.env.SPARK_SEED ?? 0);
 const PLANS = Number(process.env.SPARK_PLANS ?? 40);
-
-/** Of the first 500 seeds, those whose local plan has more shuffles, by the reason. docs/spark.md lists them. */
-const MORE_SHUFFLES = {
-  'a cache keeps no partitioning': [21, 114, 152, 179, 190, 226, 305, 315],
-  'Spark finds a condition or key to be constant': [304, 309, 357, 387, 402],
-  'Spark narrows an outer join that is further down': [289, 449],
-  'Spark pushes a filter to both sides of a self-join, and reuses one': [285],
-  'Spark keeps a union of single partitions in one': [415],
-  'a repartition that a join redoes is kept': [432],
-  'a sort below a round-robin repartition is kept': [487],
-};
 
 const { local, spark, folder } = bothEngines({ adaptive: false, broadcastThreshold: -1, shufflePartitions: 2 });
 
@@ -52,5 +41,5 @@ it.concurrent.each(Array.from({ length: PLANS }, (_, at) => FIRST_SEED + at))('s
   const [ours, theirs] = await Promise.all([local, spark].map((session) => outcome(session, plan, tables, path)));
   const plans = `Local:\n${ours.text}\nSpark:\n${theirs.text}\n`;
   expect({ local: ours.problem, spark: theirs.problem }, plans).toEqual({});
-  expect(ours.shuffles > theirs.shuffles, plans).toBe(Object.values(MORE_SHUFFLES).flat().includes(seed));
+  expect(ours.shuffles, plans).toBeLessThanOrEqual(theirs.shuffles);
 });
