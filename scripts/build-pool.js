@@ -3,10 +3,14 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
+export function licenceComment(root, name) {
+  const licence = readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8').trim();
+  return `This file has code from ${name}, under these terms.\n${licence}`.replace(/^/gm, '// ');
+}
+
 export async function bundlePool(root) {
   const source = join(root, 'node_modules/piscina');
   const outdir = join(root, 'dist/piscina');
-  const licence = readFileSync(join(source, 'LICENSE'), 'utf8').trim().replace(/^/gm, '// ');
   const { outputFiles } = await build({
     absWorkingDir: root,
     // The pool starts its threads from the worker.js beside it.
@@ -16,7 +20,7 @@ export async function bundlePool(root) {
     platform: 'node',
     target: 'node20',
     external: ['@napi-rs/nice'],
-    footer: { js: `// This is piscina, under these terms.\n${licence}` },
+    footer: { js: licenceComment(root, 'piscina') },
     write: false,
   });
   return [...outputFiles, { path: join(outdir, 'package.json'), contents: '{ "type": "commonjs" }\n' }];

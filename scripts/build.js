@@ -1,10 +1,11 @@
-// Bundles the library into dist. Few files start faster than many, and each worker thread pays for its own start.
+// Bundles the library into dist. Few files start faster than many.
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { bundlePool } from './build-pool.js';
 import { bundleReport, isReportCurrent } from './build-report.js';
+import { bundleThread } from './build-thread.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -12,7 +13,6 @@ const entries = {
   index: 'src/index.ts',
   pipeline: 'src/pipeline/index.ts',
   cli: 'src/pipeline/cli/main.ts',
-  'task-thread': 'src/operators/task/thread.ts',
 };
 
 const { outputFiles } = await build({
@@ -29,7 +29,7 @@ const { outputFiles } = await build({
 });
 
 const isPackage = process.argv.includes('--package');
-outputFiles.push(...(await bundlePool(root)));
+outputFiles.push(...(await bundlePool(root)), ...(await bundleThread(root)));
 if (isPackage || !isReportCurrent(root)) outputFiles.push(...(await bundleReport(root)));
 if (isPackage) outputFiles.push(...(await (await import('./build-types.js')).bundleTypes(root)));
 

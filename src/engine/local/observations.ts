@@ -1,4 +1,5 @@
 import { Accumulators } from '../../operators/aggregate/accumulators.js';
+import { oneGroup } from '../../operators/hashing/runs.js';
 import { heap } from '../../operators/memory/allocator.js';
 import { readValue, vectorFromValues } from '../../operators/vectors/values.js';
 import { denseBatch } from '../../operators/vectors/vector.js';
@@ -21,7 +22,7 @@ function metricsOf({ aggregates, metrics }: ObserveExec, runs: readonly (readonl
     ),
   );
   const accumulators = new Accumulators(items, input, query.localTask());
-  accumulators.update(denseBatch(runs.length, states), new Int32Array(runs.length), 1);
+  accumulators.update(denseBatch(runs.length, states), oneGroup(runs.length), 1);
   const results = accumulators.results(0, 1, heap);
   const valueOf = (id: number): Value => readValue(results[items.findIndex((item) => item.column.id === id)], 0);
   return metrics.map(({ expr }) => evaluate(expr, query.action.settings, valueOf));

@@ -9,7 +9,7 @@ import { releaseHolder, type Budget } from '../../operators/memory/pool.js';
 let lastHolder = 0;
 
 /** A number for the pool's tables, which hold 32 bits and keep 0 for a free page. */
-function newHolder(): number {
+export function newHolder(): number {
   return (lastHolder = (lastHolder % (2 ** 31 - 1)) + 1);
 }
 

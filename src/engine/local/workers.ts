@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
 import type { Piscina } from 'piscina';
-import { adoptRegions, knownRegions } from '../../operators/memory/pool.js';
-import type { Task, TaskReply, TaskRequest, TaskResult } from '../../operators/task/task.js';
+import { adoptRegions, createBudget, knownRegions, poolMemory, releaseHolder } from '../../operators/memory/pool.js';
+import type { Task, TaskReply, TaskRequest, TaskResult, ThreadSetup } from '../../operators/task/task.js';
 import { PlanframeError, messageOf } from '../../planner/errors.js';
+import { newHolder } from './resources.js';
 
 const require = createRequire(import.meta.url);
 
@@ -28,6 +29,7 @@ function threadFlags(): string[] | undefined {
 /** A session's worker threads. They start when first needed, and never keep the process alive while idle. */
 export class Workers {
   private pool: Piscina | undefined;
+  private readonly holder = newHolder();
 
   constructor(readonly count: number) {}
 
@@ -41,6 +43,7 @@ export class Workers {
       idleTimeout: Infinity,
       recordTiming: false,
       execArgv: threadFlags(),
+      workerData: { memory: poolMemory(), holder: this.holder } satisfies ThreadSetup,
     });
     // A thread that dies with no task has failed no query, and the pool replaces it.
     return this.pool.on('error', () => undefined);
@@ -68,5 +71,6 @@ export class Workers {
   async close(): Promise<void> {
     await this.pool?.destroy();
     this.pool = undefined;
+    releaseHolder(this.holder, createBudget(Infinity));
   }
 }

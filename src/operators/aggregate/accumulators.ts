@@ -1,5 +1,6 @@
 import type { Attribute } from '../../planner/expression.js';
 import type { AggregateItem } from '../../planner/physical.js';
+import type { Groups } from '../hashing/runs.js';
 import type { Allocator } from '../memory/allocator.js';
 import type { TaskContext } from '../task-context.js';
 import type { Batch, Vector } from '../vectors/vector.js';
@@ -35,8 +36,8 @@ export class Accumulators {
     return this.parts.reduce((total, part) => total + part.accumulator.bytes, 0);
   }
 
-  /** `groups` has the group of each row that counts. No update may follow an output without a `reset`. */
-  update(batch: Batch, groups: Int32Array, groupCount: number): void {
+  /** No update may follow an output without a `reset`. */
+  update(batch: Batch, groups: Groups, groupCount: number): void {
     for (const { accumulator } of this.parts) accumulator.update(batch, groups, groupCount);
   }
 

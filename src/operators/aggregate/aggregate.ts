@@ -1,7 +1,8 @@
 import type { AggregateExec } from '../../planner/physical.js';
 import { KeyTable } from '../hashing/key-table.js';
+import { oneGroup } from '../hashing/runs.js';
+import { perTask } from '../kernels/per-task.js';
 import { createProjection } from '../kernels/projection.js';
-import { zeroed } from '../memory/allocator.js';
 import type { Batches, TaskContext } from '../task-context.js';
 import { rowNumbers } from '../vectors/copy-loops.js';
 import { denseBatch, type Batch } from '../vectors/vector.js';
@@ -19,7 +20,10 @@ const ROWS_TO_PASS = 32 * GROUPS_TO_JUDGE;
 
 export async function* aggregate(plan: AggregateExec, input: Batches, context: TaskContext): Batches {
   const keyExprs = plan.keys.map((key) => key.expr);
-  const keysOf = createProjection(keyExprs, plan.child.output, context);
+  const { keysOf, accumulators } = perTask(context, plan, () => ({
+    keysOf: createProjection(keyExprs, plan.child.output, context),
+    accumulators: new Accumulators(plan.aggregates, plan.child.output, context),
+  }));
   const table =
     keyExprs.length > 0
       ? new KeyTable(
@@ -27,7 +31,6 @@ export async function* aggregate(plan: AggregateExec, input: Batches, context: T
           context,
         )
       : undefined;
-  const accumulators = new Accumulators(plan.aggregates, plan.child.output, context);
   const memory = context.arena();
   let rowsHeld = 0;
   let rowsToPass = 0;
@@ -60,11 +63,11 @@ export async function* aggregate(plan: AggregateExec, input: Batches, context: T
       const keys = keysOf(batch, memory).columns;
       if (rowsToPass > 0) {
         rowsToPass -= length;
-        accumulators.update(batch, rowNumbers(length), length);
+        accumulators.update(batch, { ids: rowNumbers(length), runs: null }, length);
         yield denseBatch(length, [...keys, ...accumulators.states(0, length, memory)]);
         accumulators.reset();
       } else {
-        const groups = table ? table.groupsOf(keys, length, memory) : zeroed(memory, Int32Array, length);
+        const groups = table ? table.groupsOf(keys, length, memory) : oneGroup(length);
         accumulators.update(batch, groups, table?.size ?? 1);
         rowsHeld += length;
       }

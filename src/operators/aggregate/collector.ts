@@ -3,16 +3,17 @@ import type { Attribute, Literal } from '../../planner/expression.js';
 import type { AggregateItem } from '../../planner/physical.js';
 import { INT32 } from '../../planner/types.js';
 import { KeyTable } from '../hashing/key-table.js';
-import { perTask } from '../kernels/per-task.js';
+import { groupOfEachRow, type Groups } from '../hashing/runs.js';
 import { createProjection, type Projection } from '../kernels/projection.js';
 import { copyInto, type Allocator } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import type { TaskContext } from '../task-context.js';
 import { VectorBuilder } from '../vectors/builder.js';
-import { gather4, repeatWord } from '../vectors/copy-loops.js';
+import { gather4 } from '../vectors/copy-loops.js';
 import { orderByKey } from '../vectors/counting-sort.js';
 import { flatten } from '../vectors/flatten.js';
 import { gatherPresent } from '../vectors/gather.js';
+import { shiftOffsets } from '../vectors/offsets.js';
 import { sliceVector } from '../vectors/slice.js';
 import { validRows } from '../vectors/validity.js';
 import {
@@ -35,16 +36,11 @@ interface Members {
 
 function membersOfLists(lists: Vector, groups: Int32Array, memory: Allocator): Members {
   const { offsets, child } = (lists.layout === 'list' ? lists : flatten(lists, memory)) as ListVector;
-  const first = offsets[0];
-  const spread = memory.array(Int32Array, offsets[lists.length] - first);
-  for (let row = 0; row < lists.length; row++) {
-    const group = groups[row];
-    const end = offsets[row + 1] - first;
-    let at = offsets[row] - first;
-    if (end - at > 32) repeatWord(end - at, spread, at, group);
-    else while (at < end) spread[at++] = group;
-  }
-  return { values: sliceVector(child, first, offsets[lists.length], memory), groups: spread };
+  const [first, end] = [offsets[0], offsets[lists.length]];
+  const runs = memory.array(Int32Array, lists.length + 1).fill(0, 0, 1);
+  shiftOffsets(offsets, runs, 0);
+  const ids = groups.subarray(0, lists.length);
+  return { values: sliceVector(child, first, end, memory), groups: groupOfEachRow({ ids, runs }, memory) };
 }
 
 function presentMembers(values: Vector, groups: Int32Array, memory: Allocator): Members {
@@ -66,7 +62,7 @@ export class Collector implements Accumulator {
   private groups: Int32Array = new Int32Array(0);
   private groupCount = 0;
   /** What it last held in this task. Making room for as much at once saves copies. */
-  private readonly last: { rows: number; elements: number };
+  private readonly last = { rows: 0, elements: 0 };
   private lists: ListVector | undefined;
 
   constructor(
@@ -77,7 +73,6 @@ export class Collector implements Accumulator {
     const { name, args } = item.expr;
     this.arena = context.arena();
     this.scratch = context.arena();
-    this.last = perTask(context, item, () => ({ rows: 0, elements: 0 }));
     this.argument = createProjection([item.state ?? args[0]], input, context);
     if (name === 'collectSet' || name === 'countDistinct') this.distinct = new KeyTable([INT32, args[0].type], context);
   }
@@ -86,11 +81,15 @@ export class Collector implements Accumulator {
     return this.arena.bytes + (this.distinct?.bytes ?? 0);
   }
 
-  update(batch: Batch, batchGroups: Int32Array, groupCount: number): void {
+  update(batch: Batch, batchGroups: Groups, groupCount: number): void {
     const { scratch, arena } = this;
     const [column] = this.argument(batch, scratch).columns;
     const spreads = this.item.state && this.distinct;
-    const { values, groups } = (spreads ? membersOfLists : presentMembers)(column, batchGroups, scratch);
+    const { values, groups } = (spreads ? membersOfLists : presentMembers)(
+      column,
+      groupOfEachRow(batchGroups, scratch),
+      scratch,
+    );
     this.groupCount = groupCount;
     if (this.distinct) {
       const keys = [fixedVector(INT32, groups.length, null, groups), values];

@@ -2,9 +2,11 @@ import { stateType } from '../../planner/aggregate-state.js';
 import type { AggregateCall, Attribute } from '../../planner/expression.js';
 import type { AggregateItem } from '../../planner/physical.js';
 import type { DataType } from '../../planner/types.js';
+import type { Groups } from '../hashing/runs.js';
 import { Code } from '../kernels/code.js';
 import { Kernel } from '../kernels/kernel.js';
 import { store } from '../kernels/store.js';
+import { tightLoop } from '../kernels/tight-loop.js';
 import type { Allocator } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import type { TaskContext } from '../task-context.js';
@@ -37,6 +39,8 @@ export const FOLDS: ReadonlyMap<string, (call: AggregateCall, layout: StateLayou
 const BYTES_PER_MAP_ENTRY = 80;
 const NO_NUMBERS = new Float64Array(0);
 
+const startEmpty = tightLoop<[numbers: Float64Array, at: number]>('numbers at#', 'numbers[at + i] = -0;');
+
 /** Runs several aggregates, and their arguments, in one generated loop over one row of state a group. */
 export class Folds implements Accumulator {
   private readonly arena: Arena;
@@ -52,18 +56,23 @@ export class Folds implements Accumulator {
     input: readonly Attribute[],
     private readonly context: TaskContext,
   ) {
-    const measured = new StateLayout(new Code(), '', '');
+    const measured = new StateLayout(new Code(), '', '', 0);
     this.foldsIn(measured);
     this.stride = measured.numbers;
     this.maps = Array.from({ length: measured.objects }, () => new Map());
     this.arena = context.arena();
     const exprs = items.flatMap((item) => (item.state ? [item.state] : item.expr.args));
-    this.updater = new Kernel(exprs, input, context, (translator) => {
-      this.foldsOf(translator.code, `${translator.code.setup('X[2]')}[i]`).forEach((fold, index) => {
-        const { state, expr } = items[index];
-        if (state) fold.merge(translator.term(state));
-        else fold.update(expr.args.map((arg) => translator.term(arg)));
-      });
+    this.updater = new Kernel(exprs, input, context, (translator, eachRow) => {
+      const layout = this.layoutOf(translator.code, `${translator.code.setup('X[2]')}[i]`, false);
+      const folds = this.foldsIn(layout);
+      eachRow(() =>
+        folds.forEach((fold, index) => {
+          const { state, expr } = items[index];
+          if (state) fold.merge(translator.term(state));
+          else fold.update(expr.args.map((arg) => translator.term(arg)));
+        }),
+      );
+      layout.save();
     });
   }
 
@@ -71,9 +80,9 @@ export class Folds implements Accumulator {
     return this.maps.reduce((total, map) => total + map.size * BYTES_PER_MAP_ENTRY, this.arena.bytes);
   }
 
-  update(batch: Batch, groups: Int32Array, groupCount: number): void {
+  update(batch: Batch, { ids, runs }: Groups, groupCount: number): void {
     this.makeRoom(groupCount);
-    this.updater.run(batch, [this.numbers, this.maps, groups]);
+    this.updater.run(batch, [this.numbers, this.maps, ids], runs);
   }
 
   output(start: number, end: number, final: boolean, memory: Allocator): Vector[] {
@@ -95,7 +104,7 @@ export class Folds implements Accumulator {
   private makeRoom(groupCount: number): void {
     if (groupCount <= this.groupCount) return;
     this.numbers = this.arena.grow(this.numbers, groupCount * this.stride);
-    this.numbers.fill(-0, this.groupCount * this.stride, groupCount * this.stride);
+    startEmpty((groupCount - this.groupCount) * this.stride, this.numbers, this.groupCount * this.stride);
     this.groupCount = groupCount;
   }
 
@@ -103,14 +112,14 @@ export class Folds implements Accumulator {
     return this.items.map(({ expr }) => FOLDS.get(expr.name)!(expr, layout));
   }
 
-  private foldsOf(code: Code, groupCode: string): Fold[] {
+  private layoutOf(code: Code, groupCode: string, isSettled: boolean): StateLayout {
     const group = code.constant(groupCode);
-    return this.foldsIn(new StateLayout(code, group, code.constant(`Math.imul(${group}, ${this.stride})`)));
+    return new StateLayout(code, group, code.constant(`Math.imul(${group}, ${this.stride})`), this.stride, isSettled);
   }
 
   private reader(types: readonly DataType[], final: boolean): Kernel {
     return new Kernel([], [], this.context, ({ code }) =>
-      this.foldsOf(code, `${code.setup('X[2]')} + i`).forEach((fold, index) =>
+      this.foldsIn(this.layoutOf(code, `${code.setup('X[2] | 0')} + i`, true)).forEach((fold, index) =>
         store(code, types[index], `X[3][${index}]`, final ? fold.result() : fold.state()),
       ),
     );

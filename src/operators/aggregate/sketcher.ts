@@ -3,6 +3,7 @@ import type { AggregateItem } from '../../planner/physical.js';
 import { BINARY, isWide } from '../../planner/types.js';
 import { toExact, type Value } from '../../planner/values.js';
 import { hashRows } from '../hashing/hash.js';
+import { groupOfEachRow, type Groups } from '../hashing/runs.js';
 import { createProjection, type Projection } from '../kernels/projection.js';
 import type { Allocator } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
@@ -43,8 +44,9 @@ export class Sketcher implements Accumulator {
     return bytes;
   }
 
-  update(batch: Batch, groups: Int32Array, groupCount: number): void {
+  update(batch: Batch, batchGroups: Groups, groupCount: number): void {
     const { sketches } = this;
+    const groups = groupOfEachRow(batchGroups, this.scratch);
     while (sketches.length < groupCount) sketches.push(undefined);
     const [column] = this.argument(batch, this.scratch).columns;
     const hashes = this.counts && !this.item.state ? hashRows([column], column.length, this.scratch) : null;

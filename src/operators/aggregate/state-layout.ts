@@ -17,17 +17,30 @@ export interface Cell {
 export class StateLayout {
   numbers = 0;
   objects = 0;
+  private readonly saves: string[] = [];
 
-  /** `group` is the code for the group's number, and `row` for where its numbers start. */
+  /** `group` is the code for the group's number, and `row` for where its `stride` numbers start. */
   constructor(
     readonly code: Code,
     readonly group: string,
     private readonly row: string,
+    private readonly stride: number,
+    /** Whether the kernel only reads the state. */
+    readonly isSettled = false,
   ) {}
 
-  /** Code for a float64 that starts at -0, to read or assign. */
+  /** A variable for a float64 that starts at -0. */
   number(): string {
-    return `${this.code.setup('X[0]')}[${this.row} + ${this.numbers++}]`;
+    // From the last down, so that the first one's bounds check serves for all.
+    const place = `${this.code.setup('X[0]')}[${this.row} + ${this.stride - ++this.numbers}]`;
+    const variable = this.code.variable(place);
+    this.saves.push(`${place} = ${variable};`);
+    return variable;
+  }
+
+  /** Writes the variables back. It comes last in a row, since one that WebAssembly gives up on is started again. */
+  save(): void {
+    this.code.line(this.saves.join(' '));
   }
 
   /** Code for a Map from group to whatever does not fit a float64. */

@@ -68,8 +68,9 @@ function exactTotal(layout: StateLayout, type: DataType, call: AggregateCall): T
     code.line(`if (Math.abs(${after}) <= ${Number.MAX_SAFE_INTEGER}) ${sum} = ${after};`);
     code.line(`else { ${carried}.set(${group}, ${code.call(addExact, total(), value)}); ${sum} = 0; }`);
   };
+  const noneCarried = layout.isSettled ? code.setup(`${carried}.size === 0`) : `${carried}.size === 0`;
   const total = (): string =>
-    `(${carried}.size === 0 ? ${sum} + 0 : ${code.call(addExact, `${carried}.get(${group}) ?? 0`, `${sum} + 0`)})`;
+    `(${noneCarried} ? ${sum} + 0 : ${code.call(addExact, `${carried}.get(${group}) ?? 0`, `${sum} + 0`)})`;
   const inState = (value: Exact): Exact => checked(call, value, fitsBits(value, 128));
   return {
     isEmpty: () => code.constant(`Object.is(${sum}, -0)`),

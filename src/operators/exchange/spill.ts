@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { closeSync, mkdirSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { PlanframeError, messageOf } from '../../planner/errors.js';
@@ -53,7 +52,7 @@ export class SpillWriter {
   constructor(folder: SpillFolder) {
     Atomics.store(folder.used, 0, 1);
     onDisk(folder.path, () => mkdirSync(folder.path, { recursive: true, mode: 0o700 }));
-    this.path = join(folder.path, randomUUID());
+    this.path = join(folder.path, crypto.randomUUID());
   }
 
   write(columns: readonly Vector[], scratch: Arena): SpilledVector[] {

@@ -1,24 +1,36 @@
 import { tightLoop } from '../kernels/tight-loop.js';
-import { zeroed, type Allocator } from '../memory/allocator.js';
+import { NO_BYTES, NO_WORDS, zeroed, type Allocator } from '../memory/allocator.js';
 import { viewOf } from '../vectors/copy-loops.js';
-import { EntryMemo, remapKnown, unknownCodes } from '../vectors/entry-memo.js';
-import { isValid, type BytesVector, type Vector } from '../vectors/vector.js';
+import { EntryMemo, unknownCodes } from '../vectors/entry-memo.js';
+import { nullAt } from '../vectors/validity.js';
+import type { BytesVector, Vector } from '../vectors/vector.js';
 import { encodeNested, fixedWords } from './key-words.js';
 
-export function hashBytes(view: DataView, start: number, end: number): number {
-  let hash = end - start;
-  let at = start;
-  for (; at + 4 <= end; at += 4) {
-    hash = Math.imul(hash ^ view.getInt32(at, true), 0x9e3779b1);
+/** Code that declares `hash`, of the bytes of `view` from `start` to `end`. It is never negative, so -1 can stand for unknown. */
+export const HASH_BYTES = `
+  let hash = (end - start) | 0, next = start, tail = 0;
+  for (; next + 4 <= end; next = (next + 4) | 0) {
+    hash = Math.imul(hash ^ view.getInt32(next, true), 0x9e3779b1);
     hash ^= hash >>> 15;
   }
-  let tail = 0;
-  for (; at < end; at++) tail = (tail << 8) | view.getUint8(at);
+  for (; next < end; next++) tail = (tail << 8) | view.getUint8(next);
   hash = Math.imul(hash ^ tail, 0x85ebca6b);
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
-  // Never negative, so that -1 can stand for a hash not yet known.
-  return (hash ^ (hash >>> 16)) & 0x7fffffff;
-}
+  hash = (hash ^ (hash >>> 16)) & 0x7fffffff;`;
+
+/** `codes`, `validity` and `known` may be empty. */
+const hashStrings = tightLoop<
+  [view: DataView, offsets: Int32Array, codes: Int32Array, validity: Uint8Array, known: Int32Array, out: Int32Array]
+>(
+  'view offsets codes validity known out',
+  `if (${nullAt('validity', 'i')}) { out[i] = 0; continue; }
+  const entry = codes.length > 0 ? codes[i] : i;
+  if (known.length > 0 && (out[i] = known[entry]) >= 0) continue;
+  const start = offsets[entry], end = offsets[entry + 1];
+  ${HASH_BYTES}
+  out[i] = hash;
+  if (known.length > 0) known[entry] = hash;`,
+);
 
 const entryHashes = new EntryMemo(unknownCodes);
 
@@ -28,23 +40,8 @@ function stringHashes(
   validity: Uint8Array | null,
   out: Int32Array,
 ): Int32Array {
-  const { offsets } = entries;
-  const view = viewOf(entries.bytes);
-  const known = codes && entryHashes.tableFor(entries, out.length);
-  const first = known && !validity ? remapKnown(out.length, known, codes, out, 0) : 0;
-  for (let row = first; row < out.length; row++) {
-    if (!isValid(validity, row)) {
-      out[row] = 0;
-      continue;
-    }
-    const entry = codes === null ? row : codes[row];
-    let hash = known === null ? -1 : known[entry];
-    if (hash < 0) {
-      hash = hashBytes(view, offsets[entry], offsets[entry + 1]);
-      if (known !== null) known[entry] = hash;
-    }
-    out[row] = hash;
-  }
+  const known = (codes && entryHashes.tableFor(entries, out.length)) ?? NO_WORDS;
+  hashStrings(out.length, viewOf(entries.bytes), entries.offsets, codes ?? NO_WORDS, validity ?? NO_BYTES, known, out);
   return out;
 }
 

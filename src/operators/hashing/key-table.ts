@@ -1,24 +1,24 @@
 import { isNested, type DataType } from '../../planner/types.js';
-import { zeroed, type Allocator } from '../memory/allocator.js';
+import { NO_WORDS, zeroed, type Allocator } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import type { TaskContext } from '../task-context.js';
 import { VectorBuilder } from '../vectors/builder.js';
 import { rowNumbers } from '../vectors/copy-loops.js';
 import { sliceVector } from '../vectors/slice.js';
-import { allValid, setNull } from '../vectors/validity.js';
+import { allValid, setAtNulls, setNull } from '../vectors/validity.js';
 import {
   cachedEntries,
   dictionaryVector,
   fixedVector,
-  isValid,
   storageOf,
   type BytesVector,
   type DictionaryVector,
   type Vector,
 } from '../vectors/vector.js';
-import { Interner, type InternedStrings } from './interner.js';
+import { Interner } from './interner.js';
 import { encodeNested, fixedWords, fromWords, wordCount } from './key-words.js';
-import { longRuns, spreadOverRuns } from './runs.js';
+import { longRuns, type Groups } from './runs.js';
+import type { InternedStrings } from './string-loops.js';
 import { WordTable, type WordIndex } from './word-table.js';
 
 /** A key table as plain data, for lookups on any thread. */
@@ -66,30 +66,34 @@ export class KeyTable {
   }
 
   insert(keys: readonly Vector[], selection: Int32Array | null, length: number, groups: Int32Array): void {
-    if (length === 0) return;
-    const starts = selection ? undefined : longRuns(keys, length, this.scratch);
-    const found = starts ? this.scratch.array(Int32Array, starts.length) : groups;
-    this.insertRows(keys, starts ?? selection, starts?.length ?? length, found);
-    if (starts) spreadOverRuns(starts, found, length, groups);
+    if (length > 0) this.insertRows(keys, selection, length, groups);
     this.scratch.reset();
   }
 
-  /**
-   * As `insert`, of dense keys, but groups may be numbered in any order. Where the first batch has every entry of a
-   * cached dictionary, the codes themselves become the groups, and later batches need no pass at all.
-   */
-  groupsOf(keys: readonly Vector[], length: number, memory: Allocator): Int32Array {
-    const [key] = keys;
-    const entries = keys.length === 1 && !key.validity ? cachedEntries(key) : undefined;
-    if (entries && entries.cacheId === this.numberedBy) return (key as DictionaryVector).codes;
+  /** As `insert`, of dense keys, but rows may come in runs, and groups may be numbered in any order. */
+  groupsOf(keys: readonly Vector[], length: number, memory: Allocator): Groups {
+    const runs = longRuns(keys, length, memory) ?? null;
+    const own = runs ? undefined : this.ownNumbers(keys);
+    if (own) return { ids: own, runs };
+    const ids = memory.array(Int32Array, runs ? runs.length - 1 : length);
     const wasEmpty = this.size === 0;
-    const groups = memory.array(Int32Array, length);
-    this.insert(keys, null, length, groups);
-    if (!wasEmpty || this.size !== entries?.length) return groups;
+    this.insert(keys, runs && runs.subarray(0, -1), ids.length, ids);
+    return { ids: (wasEmpty && !runs && this.renumber(keys, ids)) || ids, runs };
+  }
+
+  private ownNumbers([key]: readonly Vector[]): Int32Array | undefined {
+    const matches = this.numberedBy !== undefined && !key.validity && cachedEntries(key)?.cacheId === this.numberedBy;
+    return matches ? (key as DictionaryVector).codes : undefined;
+  }
+
+  /** Where the first batch has every entry of a cached dictionary, its codes become the groups, and later batches need no pass. */
+  private renumber(keys: readonly Vector[], spare: Int32Array): Int32Array | undefined {
+    const entries = keys.length === 1 && !keys[0].validity ? cachedEntries(keys[0]) : undefined;
+    if (this.size !== entries?.length) return undefined;
     this.reset();
-    this.insert([dictionaryVector(null, rowNumbers(entries.length), entries)], null, entries.length, groups);
+    this.insert([dictionaryVector(null, rowNumbers(entries.length), entries)], null, entries.length, spare);
     this.numberedBy = entries.cacheId;
-    return (key as DictionaryVector).codes;
+    return this.ownNumbers(keys);
   }
 
   private insertRows(keys: readonly Vector[], selection: Int32Array | null, length: number, groups: Int32Array): void {
@@ -103,7 +107,7 @@ export class KeyTable {
       }
       if (column.nullWord === undefined) return;
       const nulls = (words[column.nullWord] = zeroed(this.scratch, Int32Array, length));
-      if (validity) for (let i = 0; i < length; i++) if (!isValid(validity, selection ? selection[i] : i)) nulls[i] = 1;
+      if (validity) setAtNulls(length, validity, selection ?? NO_WORDS, 1, nulls);
     });
     this.words.insert(words.length > 0 ? words : [zeroed(this.scratch, Int32Array, length)], length, groups);
     if (this.columns.some((column) => column.kept)) {
@@ -117,8 +121,7 @@ export class KeyTable {
     const words = this.wordsOf(keys, null, length, false);
     while (words.length < this.words.index.keys.length) words.push(zeroed(this.scratch, Int32Array, length));
     this.words.lookUp(words, length, groups);
-    for (const { validity } of keys)
-      if (validity) for (let i = 0; i < length; i++) if (!isValid(validity, i)) groups[i] = -1;
+    for (const { validity } of keys) if (validity) setAtNulls(length, validity, NO_WORDS, -1, groups);
     this.scratch.reset();
   }
 

@@ -1,10 +1,11 @@
 import { tightLoop } from '../kernels/tight-loop.js';
 import { BINARY, isFloat, type DataType } from '../../planner/types.js';
 import type { Value } from '../../planner/values.js';
-import { copyInto, viewAs, type Allocator, type NumberArray } from '../memory/allocator.js';
+import { NO_WORDS, copyInto, viewAs, type Allocator, type NumberArray } from '../memory/allocator.js';
 import { gatherPresent } from '../vectors/gather.js';
+import { setAtNulls } from '../vectors/validity.js';
 import { readValue } from '../vectors/values.js';
-import { isValid, storageOf, type BytesVector, type FixedVector, type Vector } from '../vectors/vector.js';
+import { storageOf, type BytesVector, type FixedVector, type Vector } from '../vectors/vector.js';
 import { ColumnWriter } from '../vectors/writer.js';
 
 // A key is held as 32-bit words that are equal exactly where Spark counts the values as equal.
@@ -59,8 +60,7 @@ export function fixedWords(
       : split(viewAs(Int32Array, values), width, length, memory);
   if (values.BYTES_PER_ELEMENT < 4) columns[0].set(values.subarray(0, length));
   if (isFloat(type)) normalizeFloats(values, columns);
-  if (validity)
-    for (const column of columns) for (let row = 0; row < length; row++) if (!isValid(validity, row)) column[row] = 0;
+  if (validity) for (const column of columns) setAtNulls(length, validity, NO_WORDS, 0, column);
   return columns;
 }
 

@@ -1,6 +1,6 @@
-import { tightLoop } from '../kernels/tight-loop.js';
-import { asBuffer, viewAs, zeroed, type Allocator } from '../memory/allocator.js';
-import { repeatWord } from '../vectors/copy-loops.js';
+import { tightFunction } from '../kernels/tight-loop.js';
+import { viewAs, type Allocator } from '../memory/allocator.js';
+import { viewOf } from '../vectors/copy-loops.js';
 import type { Vector } from '../vectors/vector.js';
 
 // Data is often stored in the order of its keys. Then only the first row of each run needs looking up.
@@ -9,9 +9,41 @@ const LEAST_ROWS = 1024;
 const LEAST_RUN = 16;
 const PROBES = 12;
 
-const markChanges = tightLoop<[words: Int32Array, width: number, marks: Uint8Array]>(
-  'words width# marks',
-  'if (words[i] !== words[i + width]) marks[((i / width) | 0) + 1] = 1;',
+/** The groups of the rows that count: one for each row or, with `runs`, for each run. */
+export interface Groups {
+  readonly ids: Int32Array;
+  /** Where each run starts, and where the last one ends. */
+  readonly runs: Int32Array | null;
+}
+
+/**
+ * Writes the starts of runs to `after`: those in `before`, and each row at which `words` change. Gives their number, or -1
+ * if there is no room. It compares 8 bytes at a time while they match the row before.
+ */
+const splitRuns = tightFunction<[words: DataView, size: number, before: Int32Array, after: Int32Array]>(
+  'words size# before after',
+  `let count = 0;
+  for (let run = 1; run < before.length; run++) {
+    const end = Math.imul(before[run], size);
+    for (let at = Math.imul(before[run - 1], size); at < end; at = at & -size) {
+      if (count + 1 >= after.length) return -1;
+      after[count++] = at >> (31 - Math.clz32(size));
+      at = (at + size) | 0;
+      while (at + 8 <= end && words.getBigInt64(at, true) === words.getBigInt64(at - size, true)) at = (at + 8) | 0;
+      while (at < end && words.getInt32(at, true) === words.getInt32(at - size, true)) at = (at + 4) | 0;
+    }
+  }
+  after[count] = length;
+  return count;`,
+);
+
+const spread = tightFunction<[runs: Int32Array, ids: Int32Array, out: Int32Array]>(
+  'runs ids out',
+  `for (let run = 0; run < ids.length; run++) {
+    const id = ids[run], end = runs[run + 1];
+    for (let row = runs[run]; row < end; row++) out[row] = id;
+  }
+  return 0;`,
 );
 
 /** Words that are equal only where the keys are. */
@@ -31,7 +63,7 @@ function looksClustered(words: Int32Array, length: number): boolean {
   return changes <= 1;
 }
 
-/** The first row of each run of equal dense keys, where the runs are long. */
+/** Where each run of equal dense keys starts, and where the last one ends, if the runs are long. */
 export function longRuns(keys: readonly Vector[], length: number, memory: Allocator): Int32Array | undefined {
   if (length < LEAST_ROWS) return undefined;
   const columns = keys.map(rawWords);
@@ -42,21 +74,23 @@ export function longRuns(keys: readonly Vector[], length: number, memory: Alloca
     )
   )
     return undefined;
-  const marks = zeroed(memory, Uint8Array, length);
-  for (const words of columns) markChanges(words.length - words.length / length, words, words.length / length, marks);
-  const finder = asBuffer(marks);
-  const starts = memory.array(Int32Array, Math.floor(length / LEAST_RUN));
-  let count = 0;
-  for (let row = 0; row >= 0; row = finder.indexOf(1, row + 1)) {
-    if (count === starts.length) return undefined;
-    starts[count++] = row;
+  let runs: Int32Array = Int32Array.of(0, length);
+  for (const words of columns) {
+    const finer = memory.array(Int32Array, Math.floor(length / LEAST_RUN));
+    const count = splitRuns(length, viewOf(words), words.byteLength / length, runs, finer);
+    if (count < 0) return undefined;
+    runs = finer.subarray(0, count + 1);
   }
-  return starts.subarray(0, count);
+  return runs;
 }
 
-/** Gives every row its run's value. */
-export function spreadOverRuns(starts: Int32Array, values: Int32Array, length: number, out: Int32Array): void {
-  for (let run = 0; run < starts.length; run++) {
-    repeatWord((run + 1 < starts.length ? starts[run + 1] : length) - starts[run], out, starts[run], values[run]);
-  }
+export function oneGroup(length: number): Groups {
+  return { ids: Int32Array.of(0), runs: Int32Array.of(0, length) };
+}
+
+export function groupOfEachRow({ ids, runs }: Groups, memory: Allocator): Int32Array {
+  if (!runs) return ids;
+  const each = memory.array(Int32Array, runs[ids.length]);
+  spread(each.length, runs, ids, each);
+  return each;
 }

@@ -1,5 +1,6 @@
 import type { Expr } from '../../planner/expression.js';
 import { KeyTable } from '../hashing/key-table.js';
+import { tightLoop } from '../kernels/tight-loop.js';
 import { zeroed, type Allocator } from '../memory/allocator.js';
 import { rowComparator } from '../sort/compare.js';
 import type { TaskContext } from '../task-context.js';
@@ -23,11 +24,22 @@ export type Matches = Ranges | Singles;
 /** How a join strategy finds candidates. It is given the keys of the probe side's batches, in order. */
 export type Matcher = (keys: readonly Vector[], length: number, memory: Allocator) => Matches;
 
+const endSingles = tightLoop<[only: Int32Array, to: Int32Array]>('only to', 'to[i] = only[i] + (~only[i] >>> 31);');
+const groupsToRows = tightLoop<[groups: Int32Array, rows: Int32Array]>(
+  'groups rows',
+  'if (groups[i] >= 0) groups[i] = rows[groups[i]];',
+);
+/** A row without a group gets the empty range at 0. */
+const groupsToRanges = tightLoop<[groups: Int32Array, starts: Int32Array, to: Int32Array]>(
+  'groups starts to',
+  'to[i] = starts[groups[i] + 1]; groups[i] = starts[Math.max(0, groups[i])];',
+);
+
 export function asRanges(matches: Matches, memory: Allocator): Ranges {
   if (!('only' in matches)) return matches;
   const { only } = matches;
   const to = memory.array(Int32Array, only.length);
-  for (let i = 0; i < only.length; i++) to[i] = only[i] < 0 ? -1 : only[i] + 1;
+  endSingles(only.length, only, to);
   return { from: only, to, rows: null };
 }
 
@@ -45,14 +57,11 @@ export function hashMatcher(
     const groups = memory.array(Int32Array, length);
     table.lookUp(probeKeys, length, groups);
     if (!starts) {
-      if (rows) for (let i = 0; i < length; i++) if (groups[i] >= 0) groups[i] = rows[groups[i]];
+      if (rows) groupsToRows(length, groups, rows);
       return { only: groups };
     }
     const to = memory.array(Int32Array, length);
-    for (let i = 0; i < length; i++) {
-      to[i] = starts[groups[i] + 1];
-      groups[i] = groups[i] < 0 ? 0 : starts[groups[i]];
-    }
+    groupsToRanges(length, groups, starts, to);
     return { from: groups, to, rows };
   };
 }

@@ -1,5 +1,6 @@
-import { tightLoop } from '../kernels/tight-loop.js';
-import type { Allocator } from '../memory/allocator.js';
+import { tightFunction, tightLoop } from '../kernels/tight-loop.js';
+import { NO_WORDS, zeroed, type Allocator } from '../memory/allocator.js';
+import { gather4 } from '../vectors/copy-loops.js';
 import { asRanges, type Matches } from './matchers.js';
 
 /** Rows of the two sides that go together, by rising probe row. A build row of -1 stands for nulls. */
@@ -12,37 +13,28 @@ export interface Pairs {
 export function* candidatePairs(matches: Matches, most: number, memory: Allocator): Iterable<Pairs> {
   const { from, to, rows } = asRanges(matches, memory);
   const [probe, build] = [memory.array(Int32Array, most), memory.array(Int32Array, most)];
-  const cursor = { row: 0, taken: 0 };
-  while (cursor.row < from.length) {
-    const count = fillPairs(from, to, rows, cursor, probe, build);
+  const cursor = zeroed(memory, Int32Array, 2);
+  while (cursor[0] < from.length) {
+    const count = fillPairs(from.length, from, to, rows ?? NO_WORDS, cursor, probe, build);
     yield { probe: probe.subarray(0, count), build: build.subarray(0, count) };
   }
 }
 
-function fillPairs(
-  from: Int32Array,
-  to: Int32Array,
-  rows: Int32Array | null,
-  cursor: { row: number; taken: number },
-  probe: Int32Array,
-  build: Int32Array,
-): number {
-  let { row, taken } = cursor;
-  let count = 0;
-  for (; row < from.length; row++, taken = 0) {
-    const first = from[row] + taken;
-    const end = Math.min(to[row], first + probe.length - count);
-    for (let at = first; at < end; at++) {
-      probe[count] = row;
-      build[count++] = rows === null ? at : rows[at];
-    }
-    const unfinished = end < to[row];
-    cursor.row = unfinished ? row : row + 1;
-    cursor.taken = unfinished ? taken + end - first : 0;
-    if (unfinished) break;
+/** `cursor` has the next probe row, and how many of its pairs have been given. */
+const fillPairs = tightFunction<
+  [from: Int32Array, to: Int32Array, rows: Int32Array, cursor: Int32Array, probe: Int32Array, build: Int32Array]
+>(
+  'from to rows cursor probe build',
+  `let row = cursor[0], taken = cursor[1], count = 0;
+  for (; row < length; row++) {
+    const first = (from[row] + taken) | 0, end = Math.min(to[row], first + probe.length - count) | 0;
+    for (let at = first; at < end; at++) { probe[count] = row; build[count++] = rows.length > 0 ? rows[at] : at; }
+    if (end < to[row]) { taken = (taken + end - first) | 0; break; }
+    taken = 0;
   }
-  return count;
-}
+  cursor[0] = row; cursor[1] = taken;
+  return count;`,
+);
 
 const keepMatched = tightLoop<[only: Int32Array, probe: Int32Array, build: Int32Array]>(
   'only probe build',
@@ -57,10 +49,7 @@ export function matchedPairs(only: Int32Array, memory: Allocator): Pairs {
 }
 
 export function keepPairs({ probe, build }: Pairs, kept: Int32Array): Pairs {
-  for (let i = 0; i < kept.length; i++) {
-    probe[i] = probe[kept[i]];
-    build[i] = build[kept[i]];
-  }
+  for (const side of [probe, build]) gather4(side, kept, side, 0);
   return { probe: probe.subarray(0, kept.length), build: build.subarray(0, kept.length) };
 }
 
@@ -81,19 +70,33 @@ export function withSkipped(pairs: Pairs, first: number, memory: Allocator): Pai
   return { probe: probe.subarray(0, count), build: build.subarray(0, count) };
 }
 
+const setFlags = tightLoop<[flags: Uint8Array, rows: Int32Array]>('flags rows', 'flags[rows[i]] = 1;');
+
 export function mark(flags: Uint8Array, rows: Int32Array): void {
-  for (let i = 0; i < rows.length; i++) flags[rows[i]] = 1;
+  setFlags(rows.length, flags, rows);
 }
+
+type Marking = [from: Int32Array, to: Int32Array, rows: Int32Array, flags: Uint8Array];
+
+const markProbed = tightLoop<Marking>('from to rows flags', 'flags[i] = +(from[i] < to[i]);');
+/** A key's rows are marked together, so one that is marked stands for the rest. */
+const markBuilt = tightLoop<Marking>(
+  'from to rows flags',
+  `for (let at = from[i]; at < to[i]; at++) {
+    const row = rows.length > 0 ? rows[at] : at;
+    if (flags[row] === 1) break;
+    flags[row] = 1;
+  }`,
+);
+const listFlagged = tightLoop<[flags: Uint8Array, start: number, flip: number, rows: Int32Array]>(
+  'flags start# flip# rows',
+  'rows[count] = start + i; count += flags[start + i] ^ flip;',
+);
 
 /** Marks the rows of one side that have any candidate, without going through the pairs. */
 export function markMatched(matches: Matches, side: 'probe' | 'build', flags: Uint8Array, memory: Allocator): void {
   const { from, to, rows } = asRanges(matches, memory);
-  for (let row = 0; row < from.length; row++) {
-    if (side === 'probe') flags[row] = +(from[row] < to[row]);
-    // A key's rows are marked together, so one that is marked stands for the rest.
-    else
-      for (let at = from[row]; at < to[row] && flags[rows ? rows[at] : at] === 0; at++) flags[rows ? rows[at] : at] = 1;
-  }
+  (side === 'probe' ? markProbed : markBuilt)(from.length, from, to, rows ?? NO_WORDS, flags);
 }
 
 /** The rows from `start` to `end` whose flag is `wanted`. */
@@ -105,11 +108,5 @@ export function flaggedRows(
   memory: Allocator,
 ): Int32Array {
   const rows = memory.array(Int32Array, end - start);
-  const flip = wanted ? 0 : 1;
-  let count = 0;
-  for (let row = start; row < end; row++) {
-    rows[count] = row;
-    count += flags[row] ^ flip;
-  }
-  return rows.subarray(0, count);
+  return rows.subarray(0, listFlagged(end - start, flags, start, wanted ? 0 : 1, rows));
 }

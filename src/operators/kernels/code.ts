@@ -1,16 +1,18 @@
-import { unrolled } from './tight-loop.js';
-
-/** A loop's body is repeated as often as keeps it within this many characters. Longer code gains little, and is slow to compile. */
-const UNROLLED_LENGTH = 2600;
-
 /**
  * The text of one kernel as it is written. The kernel takes `P` (values from `param`), `C` (the batch's columns),
- * `S` (its selection), `n` (its length) and `X` (whatever its owner passes for this batch).
+ * `S` (its selection), `R` (its runs), `n` (its length) and `X` (whatever its owner passes for this batch). Its head runs once a batch.
+ * Its body can become WebAssembly where it uses only numbers, and typed arrays that the head has named.
+ * There, `WASM` is true, and `int64At` and `setInt64` move a pair of words as one.
  */
 export class Code {
   readonly params: unknown[] = [];
   /** How many loops over list elements enclose the line being written. */
   loopDepth = 0;
+  scratchArrays = 0;
+  /** Most rows need strings, so WebAssembly is not worth trying. */
+  handlesText = false;
+  /** The names that the head declares. Those of 32-bit integers end in `#`. */
+  readonly declared: string[] = [];
   private readonly head: string[] = [];
   private readonly setups = new Map<string, string>();
   private body: string[] = [];
@@ -43,6 +45,7 @@ export class Code {
     if (!name) {
       this.setups.set(expression, (name = this.name()));
       this.head.push(`const ${name} = ${expression};`);
+      this.declared.push(expression.endsWith('| 0') ? `${name}#` : name);
     }
     return name;
   }
@@ -51,6 +54,7 @@ export class Code {
   lasting(expression: string): string {
     const name = this.name();
     this.head.push(`let ${name} = ${expression};`);
+    this.declared.push(name);
     return name;
   }
 
@@ -60,6 +64,11 @@ export class Code {
     if (index < 0) index = this.params.push(value) - 1;
     // The plus lets the compiler keep a number unboxed through the loop.
     return this.setup(`${typeof value === 'number' ? '+' : ''}P[${index}]`);
+  }
+
+  /** As `param`, for a 32-bit integer. */
+  integer(value: number): string {
+    return this.setup(`P[${this.params.push(value) - 1}] | 0`);
   }
 
   call(target: (...args: never[]) => unknown, ...args: string[]): string {
@@ -83,22 +92,8 @@ export class Code {
   loop(from: string, to: string, write: (index: string) => void): void {
     const index = this.name();
     this.loopDepth++;
-    this.repeat(index, from, to, () => write(index));
+    this.block(`for (let ${index} = ${from}; ${index} < ${to}; ${index}++)`, () => write(index));
     this.loopDepth--;
-  }
-
-  /** The loop over the batch's rows. In it, `break row` goes on to the next. */
-  rows(many: boolean, write: () => void): void {
-    this.line('n |= 0;');
-    this.repeat('i', '0', 'n', () => this.block('row:', write), many ? 4 : 1);
-  }
-
-  private repeat(index: string, from: string, to: string, write: () => void, most = 4): void {
-    const start = this.body.length;
-    this.block('', write);
-    const body = this.body.splice(start).join('\n');
-    const times = body.includes('for (') ? 1 : Math.max(1, Math.min(most, Math.floor(UNROLLED_LENGTH / body.length)));
-    this.line(unrolled(index, from, to, body, times));
   }
 
   /** What `make` gave for `key`, if its code has surely run by this line; else runs `make` now. */
@@ -122,7 +117,7 @@ export class Code {
     return name;
   }
 
-  text(): string {
-    return `${this.head.join('\n')}\n${this.body.join('\n')}`;
+  text(): { readonly head: string; readonly body: string } {
+    return { head: this.head.join('\n'), body: this.body.join('\n') };
   }
 }

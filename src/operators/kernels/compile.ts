@@ -1,18 +1,17 @@
-const MOST_KERNELS = 2000;
+const MOST_REMEMBERED = 4000;
 
-const kernels = new Map<string, unknown>();
+const made = new Map<string, unknown>();
 
-/**
- * The only place where text becomes code. `body` holds no name or value from a query: those arrive as arguments.
- * So queries of one shape share a function, and the machine code that V8 has made for it.
- */
-export function compile<T>(paramNames: readonly string[], body: string): T {
-  const key = `${paramNames.join()}\n${body}`;
-  let kernel = kernels.get(key);
-  if (!kernel) {
-    if (kernels.size >= MOST_KERNELS) kernels.delete(kernels.keys().next().value!);
-    kernel = new Function(...paramNames, `'use strict';\n${body}`);
-    kernels.set(key, kernel);
+/** What `make` gave for the same text. So queries of one shape share a function, and the machine code made for it. */
+export function remembered<T>(text: string, make: () => T): T {
+  if (!made.has(text)) {
+    if (made.size >= MOST_REMEMBERED) made.delete(made.keys().next().value!);
+    made.set(text, make());
   }
-  return kernel as T;
+  return made.get(text) as T;
+}
+
+/** The only place where text becomes JavaScript. `body` holds no name or value from a query: those arrive as arguments. */
+export function compile<T>(paramNames: readonly string[], body: string): T {
+  return remembered(`(${paramNames.join()})${body}`, () => new Function(...paramNames, `'use strict';\n${body}`) as T);
 }

@@ -2,31 +2,34 @@ import type { Attribute, Expr } from '../../planner/expression.js';
 import type { TaskContext } from '../task-context.js';
 import type { Batch, Vector } from '../vectors/vector.js';
 import { Code } from './code.js';
-import { compile } from './compile.js';
+import { remembered } from './compile.js';
 import { ExpressionFacts } from './expression-facts.js';
 import { shapeOf } from './load.js';
+import { RowLoop, type KernelArgs } from './row-loop.js';
 import { Translator } from './translator.js';
 
-type Loop = (
-  params: readonly unknown[],
-  columns: readonly Vector[],
-  selection: Int32Array | null,
-  length: number,
-  extras: readonly unknown[],
-) => number;
-
 interface Generated {
-  readonly loop: Loop;
+  readonly loop: RowLoop;
   readonly params: readonly unknown[];
-  readonly many: boolean;
+  readonly handlesText: boolean;
 }
 
-/** Fewer rows do not repay the longer code of an unrolled loop. */
-const MANY_ROWS = 2048;
+/** Fewer values do not repay making WebAssembly. */
+const LEAST_WASM_VALUES = 2048;
+
+/** How many values a vector's lists hold, at most. */
+function listValues(vector: Vector): number {
+  if (vector.layout === 'list') return vector.offsets[vector.length] - vector.offsets[0];
+  return vector.layout === 'dictionary' ? listValues(vector.entries) : 0;
+}
+
+/** Writes a kernel's body. One that takes its rows in runs puts the code for a row inside `eachRow`. */
+type Writer = (translator: Translator, eachRow: (write: () => void) => void) => void;
 
 /**
  * One loop over a batch, generated for each shape of input that it meets, so a column without nulls is never tested
- * for them. `writeRow` writes its body, where `i` counts rows, `r` is the row's position, and `count` is the result.
+ * for them. In its body, `i` counts rows or runs, `r` is the row's position, `count` is the result, and `break row`
+ * goes on to the next.
  */
 export class Kernel {
   private readonly facts = new ExpressionFacts();
@@ -37,30 +40,47 @@ export class Kernel {
     exprs: readonly Expr[],
     private readonly input: readonly Attribute[],
     private readonly context: TaskContext,
-    private readonly writeRow: (translator: Translator) => void,
+    private readonly write: Writer,
   ) {
     const read = new Set(exprs.flatMap((expr) => this.facts.of(expr).columns));
     this.positions = input.flatMap((column, position) => (read.has(column.id) ? [position] : []));
   }
 
-  run({ columns, selection, length }: Batch, extras: readonly unknown[]): number {
-    let shape = selection ? 'S[i]; //' : 'i; //';
-    for (const position of this.positions) shape += ` ${shapeOf(columns[position])}`;
+  /** `runs` has where each run of rows starts, and where the last one ends. */
+  run({ columns, selection, length }: Batch, extras: readonly unknown[], runs: Int32Array | null = null): number {
+    const counter = runs ? 'k' : 'i';
+    let shape = `${selection ? `S[${counter}]` : counter}; //`;
+    let work = length;
+    for (const position of this.positions) {
+      shape += ` ${shapeOf(columns[position])}`;
+      work += listValues(columns[position]);
+    }
     let found = this.loops.get(shape);
-    const many = length >= MANY_ROWS;
-    if (!found || (many && !found.many)) this.loops.set(shape, (found = this.generate(shape, columns, many)));
-    return found.loop(found.params, columns, selection, length, extras);
+    if (!found) this.loops.set(shape, (found = this.generate(shape, columns, runs !== null)));
+    const args: KernelArgs = [found.params, columns, selection, runs, length, extras];
+    const turns = runs ? runs.length - 1 : length;
+    const staysScript = found.handlesText || work < Math.min(LEAST_WASM_VALUES, this.context.batchRows);
+    return staysScript ? found.loop.runScript(args, 0, turns, 0) : found.loop.run(args, turns, work);
   }
 
-  private generate(shape: string, columns: readonly Vector[], many: boolean): Generated {
+  private generate(shape: string, columns: readonly Vector[], inRuns: boolean): Generated {
     const code = new Code();
-    code.line('let count = 0;');
-    code.rows(many, () => {
+    code.block('for (; i < end; i++) row:', () => {
       // With the shape in its text, a function meets one kind of array at each place.
-      code.line(`const r = ${shape}`);
-      this.writeRow(new Translator(code, this.facts, this.context, this.input, columns));
+      const position = `const r = ${shape}\n`;
+      if (!inRuns) code.line(position);
+      const runLoop = `for (let k = R[i], stop = R[i + 1]; k < stop; k++)`;
+      this.write(new Translator(code, this.facts, this.context, this.input, columns), (writeRow) => {
+        if (!inRuns) return writeRow();
+        code.block(runLoop, () => {
+          code.line(position);
+          writeRow();
+        });
+      });
     });
     code.line('return count;');
-    return { loop: compile<Loop>(['P', 'C', 'S', 'n', 'X'], code.text()), params: code.params, many };
+    const { head, body } = code.text();
+    const loop = remembered(`${head}\n${body}`, () => new RowLoop(head, code.declared, body));
+    return { loop, params: code.params, handlesText: code.handlesText };
   }
 }

@@ -1,5 +1,6 @@
 import type { Expr, Lambda, Literal } from '../../planner/expression.js';
 import { INT32, elementType } from '../../planner/types.js';
+import { threadArray } from '../memory/thread-memory.js';
 import type { Code } from './code.js';
 import { order } from './compare.js';
 import { holds } from './scalar-forms.js';
@@ -8,6 +9,10 @@ import type { Bindings, Form, Translator } from './translator.js';
 
 /** A list whose elements take more code than this is made for real, since each use would repeat that code. */
 const MOST_ELEMENT_COST = 60;
+
+/** Kernels never run inside each other, so they share these. A longer list gets an array of its own. */
+const scratchArrays: (() => Int32Array)[] = [];
+const SCRATCH_WORDS = 2 ** 18;
 
 function listOf(translator: Translator, expr: Expr, bindings: Bindings): ListTerm {
   const { code } = translator;
@@ -28,9 +33,11 @@ function settled(translator: Translator, lambda: Expr, list: ListTerm): Term {
 
 /** An Int32Array of at least `length`, which this place in the kernel reuses for every row. */
 function scratch(code: Code, length: string): string {
-  const array = code.lasting('new Int32Array(0)');
+  const array = code.lasting(
+    code.call((scratchArrays[code.scratchArrays++] ??= threadArray(Int32Array, SCRATCH_WORDS))),
+  );
   code.line(`if (${array}.length < ${length}) ${array} = new Int32Array(2 * ${length});`);
-  return code.constant(array);
+  return array;
 }
 
 const transform: Form = ({ args: [source, lambda], type }, translator, bindings) => {
@@ -146,30 +153,30 @@ const elementAt: Form = (call, translator, bindings) => {
   });
 };
 
-/** A bottom-up merge sort of positions, with the comparison written into it. Leaves them in the variable `sorted`. */
-function mergeSort(code: Code, length: string, sorted: string, after: (a: string, b: string) => string): void {
-  const spare = code.variable(scratch(code, length));
-  code.line(`${sorted} = ${scratch(code, length)};`);
-  code.loop('0', length, (index) => code.line(`${sorted}[${index}] = ${index};`));
+/** A bottom-up merge sort of positions, in `places`, from one half to the other. Leaves their start in the variable `sorted`. */
+function mergeSort(code: Code, length: string, sorted: string, after: (a: string, b: string) => string): string {
+  const places = scratch(code, code.constant(`2 * ${length}`));
+  code.line(`${sorted} = 0;`);
+  code.loop('0', length, (index) => code.line(`${places}[${index}] = ${index};`));
   const [width, start, out] = [code.name(), code.name(), code.name()];
-  code.block(`for (let ${width} = 1; ${width} < ${length}; ${width} *= 2)`, () => {
-    code.block(`for (let ${start} = 0; ${start} < ${length}; ${start} += 2 * ${width})`, () => {
-      const middle = code.constant(`Math.min(${start} + ${width}, ${length})`);
-      const end = code.constant(`Math.min(${middle} + ${width}, ${length})`);
+  code.block(`for (let ${width} = 1; ${width} < ${length}; ${width} <<= 1)`, () => {
+    const spare = code.constant(`(${length} - ${sorted}) | 0`);
+    code.block(`for (let ${start} = 0; ${start} < ${length}; ${start} = (${start} + 2 * ${width}) | 0)`, () => {
+      const middle = code.constant(`Math.min(${start} + ${width}, ${length}) | 0`);
+      const end = code.constant(`Math.min(${middle} + ${width}, ${length}) | 0`);
       const [left, right] = [code.variable(start), code.variable(middle)];
       code.block(`for (let ${out} = ${start}; ${out} < ${end}; ${out}++)`, () => {
         const takeRight = code.variable(`${left} === ${middle}`);
-        code.block(`if (!${takeRight} && ${right} < ${end})`, () =>
-          code.line(
-            `${takeRight} = ${after(code.constant(`${sorted}[${left}]`), code.constant(`${sorted}[${right}]`))};`,
-          ),
-        );
-        code.line(`${spare}[${out}] = ${sorted}[${takeRight} ? ${right}++ : ${left}++];`);
+        code.block(`if (!${takeRight} && ${right} < ${end})`, () => {
+          const [a, b] = [left, right].map((side) => code.constant(`${places}[${sorted} + ${side}]`));
+          code.line(`${takeRight} = ${after(a, b)};`);
+        });
+        code.line(`${places}[${spare} + ${out}] = ${places}[${sorted} + (${takeRight} ? ${right}++ : ${left}++)];`);
       });
     });
-    const previous = code.constant(sorted);
-    code.line(`${sorted} = ${spare}; ${spare} = ${previous};`);
+    code.line(`${sorted} = ${spare};`);
   });
+  return places;
 }
 
 const sortArray: Form = ({ args: [source, ascending] }, translator, bindings) => {
@@ -177,18 +184,16 @@ const sortArray: Form = ({ args: [source, ascending] }, translator, bindings) =>
   const list = listOf(translator, source, bindings);
   const after = (a: string, b: string): string =>
     `${order(code, list.at(a), list.at(b))} ${(ascending as Literal).value ? '>' : '<'} 0`;
-  const [inOrder, sorted] = [code.variable('true'), code.variable('null')];
+  const [inOrder, sorted] = [code.variable('true'), code.variable('0')];
   code.unless(list.isNull, () =>
     code.loop('1', list.length, (index) =>
       code.line(`if (${after(code.constant(`${index} - 1`), index)}) { ${inOrder} = false; break; }`),
     ),
   );
-  code.unless(inOrder, () => mergeSort(code, list.length, sorted, after));
-  const positions = code.constant(sorted);
-  return {
-    ...list,
-    at: (index) => list.at(code.constant(`${positions} === null ? ${index} : ${positions}[${index}]`)),
-  };
+  let places = '';
+  code.unless(inOrder, () => (places = mergeSort(code, list.length, sorted, after)));
+  const [asItIs, first] = [code.constant(inOrder), code.constant(sorted)];
+  return { ...list, at: (index) => list.at(code.constant(`${asItIs} ? ${index} : ${places}[${first} + ${index}]`)) };
 };
 
 const size: Form = ({ args, type }, translator, bindings) => {

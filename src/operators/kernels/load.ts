@@ -46,10 +46,11 @@ export function shapeOf(vector: Vector): string {
 function wideValue(code: Code, type: DataType, words: string, row: string): string {
   const decimal = type.kind === 'decimal';
   const at = code.constant(`${row} << ${decimal ? 2 : 1}`);
-  const high = code.constant(`${words}[${at} + 1]`);
+  const high = code.variable('0');
   const extended = decimal ? ` && ${words}[${at} + 2] === ${high} >> 31 && ${words}[${at} + 3] === ${high} >> 31` : '';
   const slow = code.call(decimal ? readDecimal : readInt64, words, row);
-  return `${high} < 2097152 && ${high} > -2097152${extended} ? ${high} * 4294967296 + (${words}[${at}] >>> 0) : ${slow}`;
+  const script = `(${high} = ${words}[${at} + 1]) < 2097152 && ${high} > -2097152${extended} ? ${high} * 4294967296 + (${words}[${at}] >>> 0) : ${slow}`;
+  return decimal ? script : `WASM ? int64At(${words}, ${row}) : ${script}`;
 }
 
 function nullTest(code: Code, sample: Vector, vector: string, row: string): string {
@@ -71,7 +72,10 @@ export function load(code: Code, sample: Vector, vector: string, row: string): T
   if (type.kind === 'binary') return lazy('null', () => code.call(readValue, vector, row));
   if (type.kind === 'string') {
     const reader = sample.layout === 'bytes' ? TextReader : DictionaryReader;
-    return lazy("''", () => `${code.setup(`new ${code.param(reader)}(${vector})`)}.at(${row})`);
+    return lazy("''", () => {
+      code.handlesText = true;
+      return `${code.setup(`new ${code.param(reader)}(${vector})`)}.at(${row})`;
+    });
   }
   switch (sample.layout) {
     case 'struct': {

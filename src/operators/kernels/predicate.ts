@@ -18,7 +18,8 @@ export function createPredicate(condition: Expr, input: readonly Attribute[], co
     const { code } = translator;
     for (const part of parts.slice(0, -1)) code.line(`if (!${holds(code, translator.term(part))}) break row;`);
     // No branch on the last test, since a branch that goes both ways costs more than the store.
-    code.line(`${code.setup('X[0]')}[count] = r; count += +${holds(code, translator.term(parts.at(-1)!))};`);
+    const passes = code.constant(holds(code, translator.term(parts.at(-1)!)));
+    code.line(`${code.setup('X[0]')}[count] = r; count = (count + +${passes}) | 0;`);
   });
   return (batch, memory) => {
     const kept = memory.array(Int32Array, batch.length);

@@ -76,6 +76,9 @@ function extreme(beats: Comparison): Form {
   };
 }
 
+/** Up to this many numbers, comparing beats a lookup. */
+const MOST_COMPARED = 12;
+
 const isIn: Form = (call, translator, bindings) => {
   const { code } = translator;
   const [subject, ...candidates] = call.args;
@@ -84,7 +87,14 @@ const isIn: Form = (call, translator, bindings) => {
   const values = perTask(translator.context, call.args, () => new Set(candidates.map((candidate) => candidate.value)));
   const term = translator.term(subject, bindings);
   return guarded(code, BOOLEAN, term.isNull, () => {
-    const found = code.constant(`${code.param(values)}.has(${valueOf(code, term)})`);
+    const value = valueOf(code, term);
+    const isFew =
+      values.size <= MOST_COMPARED && [...values].every((other) => typeof other === 'number' && other === other);
+    const found = code.constant(
+      isFew
+        ? [...values].map((other) => `${value} === ${code.param(other)}`).join(' || ')
+        : `${code.param(values)}.has(${value})`,
+    );
     return plain(BOOLEAN, found, values.has(null) ? code.constant(`!${found}`) : 'false');
   });
 };
@@ -121,6 +131,15 @@ const isNaN: Form = ({ args }, translator, bindings) => {
   return plain(BOOLEAN, translator.code.constant(`!${term.isNull} && ${value} !== ${value}`));
 };
 
+const tryDivide: Form = (call, translator, bindings) => {
+  const { code } = translator;
+  if (call.args.some(({ type }) => type.kind !== 'float64')) return undefined;
+  return translator.strict(call, bindings, (terms) => {
+    const [dividend, divisor] = terms.map((term) => valueOf(code, term));
+    return plain(call.type, code.constant(`${dividend} / ${divisor}`), code.constant(`${divisor} === 0`));
+  });
+};
+
 const rand: Form = (call, { code, context }) => {
   const random = perTask(context, call, () => new Random((call.args[0] as Literal).value as Exact, context.taskIndex));
   return plain(call.type, code.constant(`${code.param(random)}.next()`));
@@ -142,6 +161,7 @@ export const SCALAR_FORMS: ReadonlyMap<string, Form> = new Map([
     field,
     struct,
     eqNullSafe,
+    tryDivide,
     rand,
   }),
 ]);

@@ -48,7 +48,7 @@ export function either(...conditions: string[]): string {
 export function filler(type: DataType): string {
   if (isNested(type) || type.kind === 'binary') return 'null';
   if (type.kind === 'string') return "''";
-  return type.kind === 'boolean' ? 'false' : '0';
+  return type.kind === 'boolean' ? 'false' : isFloat(type) ? '0.0' : '0';
 }
 
 /** The term for a variable that holds a `Value`. */

@@ -1,28 +1,39 @@
+import { copyInto } from '../memory/allocator.js';
 import { compile } from './compile.js';
+import { WasmLoop } from './wasm/wasm-loop.js';
 
-/**
- * A loop of `index` from `from` up to `to`, with its body written `times` over. V8 checks and reloads every typed array
- * at each turn of a loop but only once within it, so this makes a short body about twice as fast.
- */
-export function unrolled(index: string, from: string, to: string, body: string, times: number): string {
-  const turn = Array.from({ length: times }, () => `{\n${body}\n}`).join(`\nif (++${index} >= ${to}) break;\n`);
-  return `for (let ${index} = ${from}; ${index} < ${to}; ${index}++) {\n${turn}\n}`;
+/** Fewer rows do not repay the call into WebAssembly. */
+const LEAST_WASM_ROWS = 192;
+
+type Loop<Args extends unknown[]> = (length: number, ...args: Args) => number;
+
+/** A body may call this, on two of its Uint8Arrays. */
+function copyBytes(to: Uint8Array, from: Uint8Array, at: number, start: number, count: number): void {
+  copyInto(to, from.subarray(start, start + count), at);
 }
 
 /**
- * An unrolled function that runs `body` for each `i` below its first argument, and gives the variable `count`, which
- * starts at 0. `params` names its other arguments; one that ends in `#` is a 32-bit integer.
- * Functions of one text share their machine code, so a loop over another kind of array needs other names.
+ * A function over numbers and typed arrays, which runs as WebAssembly where it can. Its first argument, `length`, is about
+ * how much work it has. `params` names the others; one that ends in `#` is a 32-bit integer.
+ * Each takes one kind of array at each place, so a loop over another kind needs other names.
  */
-export function tightLoop<Args extends unknown[]>(
-  params: string,
-  body: string,
-): (length: number, ...args: Args) => number {
-  const names = params.split(' ');
+export function tightFunction<Args extends unknown[]>(params: string, body: string): Loop<Args> {
+  const names = ['length#', ...params.split(' ')];
   const integers = names.filter((name) => name.endsWith('#')).map((name) => `${name.slice(0, -1)} |= 0;`);
-  const loop = unrolled('i', '0', 'length', body, 4);
-  return compile(
-    ['length', ...names.map((name) => name.replace('#', ''))],
-    `length |= 0; ${integers.join(' ')} let count = 0;\n${loop}\nreturn count;`,
-  );
+  const wasm = new WasmLoop(names, body);
+  let script: Loop<Args> | undefined;
+  return (...args) => {
+    const result = args[0] < LEAST_WASM_ROWS ? undefined : (wasm.run(args, args[0]) as number | undefined);
+    if (result !== undefined) return result;
+    script ??= compile<(copy: typeof copyBytes) => Loop<Args>>(
+      ['copyBytes'],
+      `return (${names.join().replaceAll('#', '')}) => { ${integers.join(' ')}\n${body}\n};`,
+    )(copyBytes);
+    return script(...args);
+  };
+}
+
+/** A `tightFunction` that runs `body` for each `i` below `length`, and gives the variable `count`, which starts at 0. */
+export function tightLoop<Args extends unknown[]>(params: string, body: string): Loop<Args> {
+  return tightFunction(params, `let count = 0;\nfor (let i = 0; i < length; i++) {\n${body}\n}\nreturn count;`);
 }

@@ -1,16 +1,17 @@
 import type { Attribute, Call, Expr, Lambda, Literal } from '../../planner/expression.js';
 import { scalarFunction } from '../../planner/functions/registry.js';
-import { isNested } from '../../planner/types.js';
+import { isFloat, isNested } from '../../planner/types.js';
+import type { Value } from '../../planner/values.js';
 import type { TaskContext } from '../task-context.js';
-import { EntryMemo } from '../vectors/entry-memo.js';
-import type { Vector } from '../vectors/vector.js';
+import { storageOf, type Vector } from '../vectors/vector.js';
 import type { Code } from './code.js';
+import { rememberedTest, rememberedValue } from './entry-results.js';
 import type { ExpressionFacts } from './expression-facts.js';
 import { LIST_FORMS } from './list-forms.js';
 import { load } from './load.js';
 import { perTask } from './per-task.js';
 import { SCALAR_FORMS } from './scalar-forms.js';
-import { box, either, filler, guarded, plain, unbox, valueOf, type Term } from './term.js';
+import { box, either, filler, guarded, plain, structTerm, unbox, valueOf, type Term } from './term.js';
 
 /** The lambda parameters in scope, by id. `key` tells one binding of a parameter from another. */
 export type Bindings = ReadonlyMap<number, { readonly term: Term; readonly key: string }>;
@@ -86,8 +87,14 @@ export class Translator {
     return position;
   }
 
-  private literal({ value, type }: Literal): Term {
-    return value === null ? plain(type, filler(type), 'true') : plain(type, this.code.param(value));
+  private literal({ value, type }: Pick<Literal, 'value' | 'type'>): Term {
+    if (value === null) return plain(type, filler(type), 'true');
+    if (type.kind === 'struct') {
+      const fields = type.fields.map((field, at) => this.literal({ type: field.type, value: (value as Value[])[at] }));
+      return structTerm(type, fields);
+    }
+    const isWord = storageOf(type)?.width === 1 && typeof value === 'number' && !isFloat(type);
+    return plain(type, isWord ? this.code.integer(value) : this.code.param(value));
   }
 
   /** A call, done once a row or once a dictionary entry where it would otherwise be repeated. */
@@ -113,20 +120,17 @@ export class Translator {
     const position = this.positionOf(columns[0]);
     const sample = this.samples[position];
     if (sample.layout !== 'dictionary' || sample.type.kind !== 'string') return undefined;
+    if (call.name === 'isNull' || call.name === 'isNotNull') return undefined;
     const vector = code.setup(`C[${position}]`);
-    const memo = code.param(new EntryMemo((entries) => new Array<unknown>(entries + 1)));
-    const table = code.setup(`${memo}.tableFor(${vector}.entries, n)`);
     const entry = code.constant(
       `${this.term(this.input[position]).isNull} ? 0 : ${code.setup(`${vector}.codes`)}[r] + 1`,
     );
-    const result = code.variable(`${table} === null ? undefined : ${table}[${entry}]`);
-    code.block(`if (${result} === undefined)`, () => {
+    return (call.type.kind === 'boolean' ? rememberedTest : rememberedValue)(code, call.type, vector, entry, () => {
       this.insideEntryMemo = true;
-      code.line(`${result} = ${box(code, this.call(call, NO_BINDINGS))};`);
+      const boxed = box(code, this.call(call, NO_BINDINGS));
       this.insideEntryMemo = false;
-      code.line(`if (${table} !== null) ${table}[${entry}] = ${result};`);
+      return boxed;
     });
-    return unbox(code, call.type, result);
   }
 
   private call(call: Call, bindings: Bindings): Term {

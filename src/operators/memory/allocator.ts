@@ -16,6 +16,9 @@ export interface GrowingAllocator extends Allocator {
   free(array: NumberArray): void;
 }
 
+/** A tight loop takes these in place of an array that is absent. */
+export const [NO_BYTES, NO_WORDS] = [new Uint8Array(0), new Int32Array(0)];
+
 export function grownCopy<T extends NumberArray>(memory: Allocator, array: T, length: number): T {
   const grown = memory.array(array.constructor as ArrayClass<T>, length);
   copyInto(grown, array, 0);
@@ -50,6 +53,11 @@ export function copyInto(target: NumberArray, source: NumberArray, at: number): 
 /** The same memory as another kind of array. */
 export function viewAs<T extends NumberArray>(type: ArrayClass<T>, array: NumberArray): T {
   return new type(array.buffer, array.byteOffset, Math.floor(array.byteLength / type.BYTES_PER_ELEMENT));
+}
+
+/** The same memory in pieces of 8 bytes, for a loop that only copies them. */
+export function asLongs(array: NumberArray): BigInt64Array {
+  return new BigInt64Array(array.buffer, array.byteOffset, array.byteLength >>> 3);
 }
 
 /** The same memory as a Buffer, for its native text and search methods. */

@@ -1,5 +1,6 @@
 import { tightLoop } from '../kernels/tight-loop.js';
 import { copyInto } from '../memory/allocator.js';
+import { threadArray } from '../memory/thread-memory.js';
 import { greatestWord, leastWord, repeatWord } from '../vectors/copy-loops.js';
 
 /** Rows beside the words that they are sorted by, and room to move both. All four are as long. */
@@ -16,7 +17,7 @@ const CACHED_BITS = 17;
 /** A larger range is written to few enough places at once for those to stay in the cache. */
 const UNCACHED_BITS = 10;
 /** Nested passes stack their tables here. Together they take 32 bits at most. */
-const bucketEnds = new Int32Array(2 ** (CACHED_BITS + 1));
+const bucketTables = threadArray(Int32Array, 2 ** (CACHED_BITS + 1));
 
 /** An insertion sort into `words` and `rows`, which the sources may also be. */
 function insertAll(
@@ -50,7 +51,7 @@ const moveToBuckets = tightLoop<[...Bucketing, rows: Int32Array, toWords: Int32A
 );
 const sizesToStarts = tightLoop<[ends: Int32Array, table: number, position: number]>(
   'ends table# position#',
-  'const size = ends[table + i]; ends[table + i] = position; position += size; count = Math.max(count, size);',
+  'const size = ends[table + i]; ends[table + i] = position; position = (position + size) | 0; count = Math.max(count, size);',
 );
 const hasFall = tightLoop<[words: Int32Array, start: number]>(
   'words start#',
@@ -67,6 +68,7 @@ function scatter(
   table: number,
   tableEnd: number,
 ): number {
+  const bucketEnds = bucketTables();
   repeatWord(tableEnd - table, bucketEnds, table, 0);
   countBuckets(end - start, words, start, least, shift, bucketEnds, table);
   const largest = sizesToStarts(tableEnd - table, bucketEnds, table, start);
@@ -104,7 +106,7 @@ export function sortByWords(buffers: SortBuffers, start: number, end: number, ta
   if (shift === 0) return copyBack(buffers, start, end);
   let done = start;
   for (let bucket = table, from = start; largest > INSERTION_ROWS && bucket < tableEnd; bucket++) {
-    const to = bucketEnds[bucket];
+    const to = bucketTables()[bucket];
     if (to - from > INSERTION_ROWS) {
       insertAll(spareWords, spareRows, buffers, done, from);
       copyBack(buffers, from, to);

@@ -2,8 +2,9 @@ import { PlanframeError, messageOf } from '../../planner/errors.js';
 import type { UdfCall } from '../../planner/expression.js';
 import type { EvalUdfExec, ObserveExec } from '../../planner/physical.js';
 import { Accumulators } from '../aggregate/accumulators.js';
+import { oneGroup } from '../hashing/runs.js';
 import { createProjection } from '../kernels/projection.js';
-import { heap, zeroed } from '../memory/allocator.js';
+import { heap } from '../memory/allocator.js';
 import { mapBatches } from '../row-operators.js';
 import type { Batches } from '../task-context.js';
 import { applyUdf } from '../udf.js';
@@ -18,8 +19,8 @@ import type { RunningTask } from './running-task.js';
 export async function* observe(plan: ObserveExec, input: Batches, task: RunningTask): Batches {
   const accumulators = new Accumulators(plan.aggregates, plan.child.output, task);
   try {
-    yield* mapBatches(input, task, (batch, memory) => {
-      accumulators.update(batch, zeroed(memory, Int32Array, batch.length), 1);
+    yield* mapBatches(input, task, (batch) => {
+      accumulators.update(batch, oneGroup(batch.length), 1);
       return batch;
     });
   } finally {

@@ -83,6 +83,13 @@ export interface TaskRequest {
   readonly task: Task;
 }
 
+/** What a worker is started with. */
+export interface ThreadSetup {
+  readonly memory: WebAssembly.Memory | undefined;
+  /** Holds the arrays that last as long as the thread. */
+  readonly holder: number;
+}
+
 export interface TaskReply {
   readonly regions: readonly SharedArrayBuffer[];
   readonly result?: TaskResult;

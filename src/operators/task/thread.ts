@@ -1,9 +1,15 @@
+import { workerData } from 'node:worker_threads';
 import { PlanframeError, messageOf } from '../../planner/errors.js';
-import { adoptRegions, knownRegions } from '../memory/pool.js';
+import { adoptPoolMemory, adoptRegions, knownRegions } from '../memory/pool.js';
+import { holdThreadMemoryAs } from '../memory/thread-memory.js';
 import { runTask } from './run-task.js';
-import type { TaskReply, TaskRequest } from './task.js';
+import type { TaskReply, TaskRequest, ThreadSetup } from './task.js';
 
 // What a worker thread runs.
+
+const setup = workerData as ThreadSetup;
+adoptPoolMemory(setup.memory);
+holdThreadMemoryAs(setup.holder);
 
 function failureOf(error: unknown): TaskReply['failure'] {
   const known = error instanceof PlanframeError;

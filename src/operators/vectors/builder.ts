@@ -1,11 +1,12 @@
 import { elementType, type DataType } from '../../planner/types.js';
-import { copyInto, heap, type NumberArray } from '../memory/allocator.js';
+import { tightLoop } from '../kernels/tight-loop.js';
+import { NO_BYTES, copyInto, heap, type NumberArray } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
-import { gather4, gatherBytes, gatherFixed } from './copy-loops.js';
-import { EntryMemo, remapKnown, unknownCodes } from './entry-memo.js';
+import { gather4, gatherFixed, gatherRanges } from './copy-loops.js';
+import { EntryMemo, unknownCodes } from './entry-memo.js';
 import { elementRows, gatherOffsets, shiftOffsets } from './offsets.js';
 import { sliceVector } from './slice.js';
-import { bitmapBytes, gatherValidity, setNull, validRows } from './validity.js';
+import { bitmapBytes, gatherValidity, nullAt } from './validity.js';
 import {
   bytesVector,
   cachedEntries,
@@ -20,11 +21,36 @@ import {
   type BytesVector,
   type DictionaryVector,
   type ListVector,
+  type StructVector,
   type Vector,
 } from './vector.js';
 
 /** Lists this long on average are copied range by range, and shorter ones element by element. */
 const LONG_LIST = 64;
+
+const copyNulls = tightLoop<[from: Uint8Array, to: Uint8Array, at: number]>(
+  'from to at#',
+  'const row = (at + i) | 0; to[row >> 3] &= ~((~(from[i >> 3] >> (i & 7)) & 1) << (row & 7));',
+);
+
+/** Writes each row's code among the copied entries. Entries that have yet to be copied are listed in `fresh`, and counted. */
+const recode = tightLoop<
+  [
+    source: Int32Array,
+    validity: Uint8Array,
+    copies: Int32Array,
+    size: number,
+    codes: Int32Array,
+    at: number,
+    fresh: Int32Array,
+  ]
+>(
+  'source validity copies size# codes at# fresh',
+  `if (${nullAt('validity', 'i')}) { codes[at + i] = 0; continue; }
+  const entry = source[i];
+  if (copies[entry] < 0) { copies[entry] = size + count; fresh[count++] = entry; }
+  codes[at + i] = copies[entry];`,
+);
 
 /** Collects the strings or lists of a column, end to end. */
 class RangeBuilder {
@@ -53,13 +79,14 @@ class RangeBuilder {
     const end = rows ? gatherOffsets(from, rows, validity, offsets, at) : shiftOffsets(from, offsets, at);
     if (source.layout === 'bytes') {
       this.bytes = this.arena.grow(this.bytes, end);
-      if (rows) gatherBytes(source.bytes, from, rows, this.bytes, offsets, at);
+      if (rows) gatherRanges(source.bytes, from, rows, this.bytes, offsets, at);
       else copyInto(this.bytes, source.bytes.subarray(from[0], from[source.length]), offsets[at]);
       return;
     }
     const child = this.child!;
     child.reserve(end);
     if (!rows) return child.append(sliceVector(source.child, from[0], from[source.length], heap), null);
+    if (child.appendRangesOfNumbers(source.child, from, rows, offsets, at)) return;
     if (end - offsets[at] < LONG_LIST * rows.length) {
       return child.append(source.child, elementRows(from, rows, offsets, at, heap));
     }
@@ -140,6 +167,32 @@ export class VectorBuilder {
     this.length += count;
   }
 
+  /** As `gatherRanges`, after `reserve`. It does nothing and gives false unless all values are of fixed width, with no null. */
+  appendRangesOfNumbers(
+    vector: Vector,
+    offsets: Int32Array,
+    rows: Int32Array,
+    starts: Int32Array,
+    at: number,
+  ): boolean {
+    if (!this.holdsOnlyNumbers(vector)) return false;
+    if (vector.layout === 'fixed') {
+      const size = this.width * vector.values.BYTES_PER_ELEMENT;
+      gatherRanges(vector.values, offsets, rows, this.values!, starts, at, size);
+    }
+    this.fields.forEach((field, index) =>
+      field.appendRangesOfNumbers((vector as StructVector).children[index], offsets, rows, starts, at),
+    );
+    this.length = starts[at + rows.length];
+    return true;
+  }
+
+  private holdsOnlyNumbers(vector: Vector): boolean {
+    if (vector.validity || this.validity) return false;
+    if (vector.layout === 'fixed') return Math.max(vector.values.byteLength, this.values!.byteLength) < 2 ** 31;
+    return vector.layout === 'struct' && this.fields.every((field, at) => field.holdsOnlyNumbers(vector.children[at]));
+  }
+
   /** A view of the rows so far, valid until the next `append`. */
   finish(): Vector {
     const { type, length } = this;
@@ -179,7 +232,7 @@ export class VectorBuilder {
     if (!validity && !this.validity) return;
     const before = this.validity ?? this.arena.array(Uint8Array, 0);
     const bits = (this.validity = this.arena.grow(before, bitmapBytes(this.length + count)).fill(0xff, before.length));
-    if (validity) for (let i = 0; i < count; i++) if (!isValid(validity, i)) setNull(bits, this.length + i);
+    if (validity) copyNulls(count, validity, bits, this.length);
   }
 
   private appendRanges(source: BytesVector | ListVector, rows: Int32Array | null, validity: Uint8Array | null): void {
@@ -217,17 +270,9 @@ export class VectorBuilder {
       for (let row = 0; row < at; row++) this.values[row] = row;
     }
     const codes = this.values as Int32Array;
-    const fresh: number[] = [];
-    const present = validity && validRows(validity, null, source.length, heap);
-    if (present) codes.fill(0, at, at + source.length);
-    const first = present ? 0 : remapKnown(source.length, copies, source, codes, at);
-    for (let i = first, count = (present ?? source).length; i < count; i++) {
-      const row = present === null ? i : present[i];
-      const entry = source[row];
-      if (copies[entry] < 0) copies[entry] = ranges.length + fresh.push(entry) - 1;
-      codes[at + row] = copies[entry];
-    }
-    if (fresh.length > 0) ranges.append(entries, new Int32Array(fresh), null);
+    const fresh = new Int32Array(Math.min(source.length, entries.length));
+    const count = recode(source.length, source, validity ?? NO_BYTES, copies, ranges.length, codes, at, fresh);
+    if (count > 0) ranges.append(entries, fresh.subarray(0, count), null);
   }
 }
 

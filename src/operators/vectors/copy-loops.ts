@@ -1,7 +1,8 @@
-import { tightLoop } from '../kernels/tight-loop.js';
-import { copyInto, viewAs, type NumberArray } from '../memory/allocator.js';
+import { tightFunction, tightLoop } from '../kernels/tight-loop.js';
+import { asLongs, viewAs, type NumberArray } from '../memory/allocator.js';
+import { threadArray } from '../memory/thread-memory.js';
 
-type Gather = [from: NumberArray, rows: Int32Array, to: NumberArray, at: number];
+type Gather = [from: ArrayBufferView, rows: Int32Array, to: ArrayBufferView, at: number];
 
 function gatherLoop(elements: string, width: number): (length: number, ...args: Gather) => number {
   const copies = Array.from({ length: width }, (_, word) => `to[out + ${word}] = ${elements}[row + ${word}];`);
@@ -16,6 +17,7 @@ const gatherOctets = gatherLoop('octets', 1);
 const gatherShorts = gatherLoop('shorts', 1);
 const gatherWords = gatherLoop('words', 1);
 const gatherFloats = gatherLoop('floats', 1);
+const gatherLongs = gatherLoop('longs', 1);
 const gatherPairs = gatherLoop('words', 2);
 const gatherQuads = gatherLoop('words', 4);
 
@@ -50,6 +52,7 @@ export function gatherFixed(from: NumberArray, width: number, rows: Int32Array, 
   const size = from.BYTES_PER_ELEMENT * width;
   if (size === 1) gatherOctets(rows.length, viewAs(Uint8Array, from), rows, viewAs(Uint8Array, to), at);
   else if (size === 4) gatherWords(rows.length, viewAs(Int32Array, from), rows, viewAs(Int32Array, to), at);
+  else if (width === 2 && from.byteOffset % 8 === 0) gatherLongs(rows.length, asLongs(from), rows, asLongs(to), at);
   else
     (size === 2 ? gatherShorts : width === 1 ? gatherFloats : width === 2 ? gatherPairs : gatherQuads)(
       rows.length,
@@ -63,76 +66,69 @@ export function gatherFixed(from: NumberArray, width: number, rows: Int32Array, 
 /** Below this many bytes, a loop beats the call into native code. */
 const SHORT_COPY = 96;
 
-/** Copies 16 bytes for each value: what goes past its end is overwritten by the next. */
-const copyShort = tightLoop<[source: DataView, origins: Int32Array, target: DataView, starts: Int32Array, at: number]>(
-  'source origins target starts at#',
-  `const from = origins[i], to = starts[at + i];
-  ${[0, 4, 8, 12].map((step) => `target.setInt32(to + ${step}, source.getInt32(from + ${step}, true), true);`).join(' ')}`,
-);
-
-/** Gives a negative number if a value is longer than 16 bytes, or starts after `last`. */
-const findOrigins = tightLoop<
-  [offsets: Int32Array, rows: Int32Array, origins: Int32Array, starts: Int32Array, at: number, last: number]
+/** Short values go 8 bytes at a time where there is room: what goes past one's end is overwritten by the next. */
+const copyRanges = tightFunction<
+  [
+    Uint8Array,
+    DataView,
+    offsets: Int32Array,
+    rows: Int32Array,
+    Uint8Array,
+    DataView,
+    starts: Int32Array,
+    at: number,
+    shift: number,
+  ]
 >(
-  'offsets rows origins starts at# last#',
-  `const size = starts[at + i + 1] - starts[at + i], origin = size === 0 ? 0 : offsets[rows[i]];
-  origins[i] = origin; count |= (16 - size) | (last - origin);`,
+  'from source offsets rows to target starts at# shift#',
+  `for (let i = 0, start = starts[at] << shift; i < rows.length; i++) {
+    const end = starts[at + i + 1] << shift, size = (end - start) | 0;
+    if (size === 0) continue;
+    const origin = offsets[rows[i]] << shift;
+    if (size > ${SHORT_COPY} || origin + size + 16 > from.length || end + 16 > to.length) copyBytes(to, from, start, origin, size);
+    else {
+      for (let k = 0; k < size; k = (k + 16) | 0) {
+        target.setBigInt64(start + k, source.getBigInt64(origin + k, true), true);
+        target.setBigInt64(start + k + 8, source.getBigInt64(origin + k + 8, true), true);
+      }
+    }
+    start = end;
+  }
+  return 0;`,
 );
 
-const SHORT_RUN = 512;
-const origins = new Int32Array(SHORT_RUN);
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+export function viewOf(array: NumberArray): DataView {
+  return new DataView(array.buffer, array.byteOffset, array.byteLength);
 }
 
-/** Copies byte ranges end to end: `offsets[rows[i]]` onwards goes to `starts[at + i]`, up to the next start. */
-export function gatherBytes(
-  from: Uint8Array,
+/**
+ * Copies ranges end to end: `offsets[rows[i]]` onwards goes to `starts[at + i]`, up to the next start. Those count
+ * values of `size` bytes. Both arrays must be under 2 GiB.
+ */
+export function gatherRanges(
+  from: NumberArray,
   offsets: Int32Array,
   rows: Int32Array,
-  to: Uint8Array,
+  to: NumberArray,
   starts: Int32Array,
   at: number,
+  size = 1,
 ): void {
-  const [source, target] = [viewOf(from), viewOf(to)];
-  for (let first = 0; first < rows.length; first += SHORT_RUN) {
-    const some = rows.subarray(first, first + SHORT_RUN);
-    const short = findOrigins(some.length, offsets, some, origins, starts, at + first, from.length - 16) >= 0;
-    if (short && starts[at + first + some.length] + 16 <= to.length)
-      copyShort(some.length, source, origins, target, starts, at + first);
-    else copyEach(from, some.length, to, starts, at + first);
-  }
+  const work = rows.length + (((starts[at + rows.length] - starts[at]) * size) >>> 6);
+  const [source, target] = [viewAs(Uint8Array, from), viewAs(Uint8Array, to)];
+  copyRanges(work, source, viewOf(from), offsets, rows, target, viewOf(to), starts, at, Math.log2(size));
 }
 
-function copyEach(from: Uint8Array, length: number, to: Uint8Array, starts: Int32Array, at: number): void {
-  const source = viewOf(from);
-  const target = viewOf(to);
-  const sourceEnd = from.length - 4;
-  const targetEnd = to.length - 4;
-  for (let i = 0; i < length; i++) {
-    const start = starts[at + i];
-    const size = starts[at + i + 1] - start;
-    if (size === 0) continue;
-    const origin = origins[i];
-    if (size > SHORT_COPY) {
-      copyInto(to, from.subarray(origin, origin + size), start);
-    } else if (origin + size <= sourceEnd && start + size <= targetEnd) {
-      // Whole words: what goes past the end is overwritten by the next value.
-      for (let k = 0; k < size; k += 4) target.setInt32(start + k, source.getInt32(origin + k, true), true);
-    } else {
-      for (let k = 0; k < size; k++) to[start + k] = from[origin + k];
-    }
-  }
-}
-
-let sequence = new Int32Array(0);
+const countUp = tightLoop<[rows: Int32Array]>('rows', 'rows[i] = i;');
+const POOLED_ROWS = 2 ** 14;
+const pooledSequence = threadArray(Int32Array, POOLED_ROWS);
+let sequence: Int32Array = new Int32Array(0);
 
 /** The numbers from 0 up to `length`. Shared: never write to it. */
 export function rowNumbers(length: number): Int32Array {
   if (sequence.length < length) {
-    sequence = new Int32Array(Math.max(length, 2 * sequence.length));
-    for (let row = 0; row < sequence.length; row++) sequence[row] = row;
+    sequence = length <= POOLED_ROWS ? pooledSequence() : new Int32Array(Math.max(length, 2 * sequence.length));
+    countUp(sequence.length, sequence);
   }
   return sequence.subarray(0, length);
 }

@@ -1,4 +1,3 @@
-import { tightLoop } from '../kernels/tight-loop.js';
 import type { Vector } from './vector.js';
 
 const MOST_ENTRIES = 2 ** 22;
@@ -25,9 +24,3 @@ export class EntryMemo<Table> {
 export function unknownCodes(entries: number): Int32Array {
   return new Int32Array(entries).fill(-1);
 }
-
-/** Writes each code's number in `known` to `out` from `at` on, and stops at the first that is not known. Gives how many it wrote. */
-export const remapKnown = tightLoop<[known: Int32Array, codes: Int32Array, out: Int32Array, at: number]>(
-  'known codes out at#',
-  'if ((out[at + i] = known[codes[i]]) === -1) return i; count++;',
-);

@@ -1,5 +1,5 @@
 import { copyInto, heap, type Allocator } from '../memory/allocator.js';
-import { gather4, gatherBytes, gatherFixed } from './copy-loops.js';
+import { gather4, gatherFixed, gatherRanges } from './copy-loops.js';
 import { elementRows, gatherOffsets, shiftOffsets } from './offsets.js';
 import { sliceVector } from './slice.js';
 import { bitmapBytes, gatherValidity } from './validity.js';
@@ -28,7 +28,7 @@ function copyRanges(
     return listVector(source.type, validity, offsets, copyRows(source.child, elements, memory));
   }
   const bytes = memory.array(Uint8Array, end);
-  gatherBytes(source.bytes, source.offsets, rows, bytes, offsets, 0);
+  gatherRanges(source.bytes, source.offsets, rows, bytes, offsets, 0);
   return bytesVector(source.type, validity, offsets, bytes);
 }
 

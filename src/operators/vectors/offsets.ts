@@ -1,11 +1,19 @@
 import { tightLoop } from '../kernels/tight-loop.js';
 import { PlanframeError } from '../../planner/errors.js';
-import type { Allocator } from '../memory/allocator.js';
-import { isValid } from './vector.js';
+import { NO_BYTES, type Allocator } from '../memory/allocator.js';
+import { nullAt } from './validity.js';
 
-const sumSizes = tightLoop<[from: Int32Array, rows: Int32Array, to: Int32Array, at: number, start: number]>(
-  'from rows to at# start#',
-  'const row = rows[i]; count += from[row + 1] - from[row]; to[at + i] = start + count;',
+const sumSizes = tightLoop<
+  [from: Int32Array, rows: Int32Array, validity: Uint8Array, to: Int32Array, at: number, start: number]
+>(
+  'from rows validity to at# start#',
+  `if (!${nullAt('validity', 'i')}) { const row = rows[i]; count += from[row + 1] - from[row]; }
+  to[at + i] = start + count;`,
+);
+const listElements = tightLoop<[from: Int32Array, rows: Int32Array, to: Int32Array, at: number, out: Int32Array]>(
+  'from rows to at# out',
+  `const size = (to[at + i + 1] - to[at + i]) | 0, first = size === 0 ? 0 : from[rows[i]];
+  for (let k = 0; k < size; k++) out[count++] = first + k;`,
 );
 const addShift = tightLoop<[from: Int32Array, to: Int32Array, at: number, shift: number]>(
   'from to at# shift#',
@@ -27,13 +35,7 @@ export function gatherOffsets(
   to: Int32Array,
   at: number,
 ): number {
-  if (validity === null) return checkOffset(to[at] + sumSizes(rows.length, from, rows, to, at + 1, to[at]));
-  let end = to[at];
-  for (let i = 0; i < rows.length; i++) {
-    if (isValid(validity, i)) end += from[rows[i] + 1] - from[rows[i]];
-    to[at + i + 1] = end;
-  }
-  return checkOffset(end);
+  return checkOffset(to[at] + sumSizes(rows.length, from, rows, validity ?? NO_BYTES, to, at + 1, to[at]));
 }
 
 /** Lays all the ranges of `from` after `to[at]`, and gives the end. */
@@ -52,10 +54,6 @@ export function elementRows(
   memory: Allocator,
 ): Int32Array {
   const elements = memory.array(Int32Array, to[at + rows.length] - to[at]);
-  for (let i = 0, count = 0; i < rows.length; i++) {
-    const size = to[at + i + 1] - to[at + i];
-    const first = size === 0 ? 0 : from[rows[i]];
-    for (let k = 0; k < size; k++) elements[count++] = first + k;
-  }
+  listElements(rows.length, from, rows, to, at, elements);
   return elements;
 }

@@ -1,24 +1,35 @@
 import { tightLoop } from '../kernels/tight-loop.js';
-import { zeroed, type Allocator } from '../memory/allocator.js';
-import { isValid } from './vector.js';
+import { NO_WORDS, asBuffer, zeroed, type Allocator } from '../memory/allocator.js';
 
 export function bitmapBytes(rows: number): number {
   return (rows + 7) >>> 3;
 }
 
 export function allValid(rows: number, memory: Allocator): Uint8Array {
-  return memory.array(Uint8Array, bitmapBytes(rows)).fill(0xff);
+  const validity = memory.array(Uint8Array, bitmapBytes(rows));
+  asBuffer(validity).fill(0xff);
+  return validity;
 }
+
+/** Code that is true where a bitmap, which is empty if no row is null, has a null. */
+export function nullAt(validity: string, row: string): string {
+  return `(${validity}.length > 0 && (${validity}[${row} >>> 3] & (1 << (${row} & 7))) === 0)`;
+}
+
+/** Writes `value` to `out` for each of `rows` that is null. Where `rows` is empty, each position is its own row. */
+export const setAtNulls = tightLoop<[validity: Uint8Array, rows: Int32Array, value: number, out: Int32Array]>(
+  'validity rows value# out',
+  `const row = rows.length > 0 ? rows[i] : i; if (${nullAt('validity', 'row')}) out[i] = value;`,
+);
 
 export function setNull(validity: Uint8Array, row: number): void {
   validity[row >>> 3] &= ~(1 << (row & 7));
 }
 
+const countClearBits = tightLoop<[bits: Uint8Array]>('bits', 'count += ~(bits[i >> 3] >> (i & 7)) & 1;');
+
 export function countNulls(validity: Uint8Array | null, rows: number): number {
-  if (validity === null) return 0;
-  let nulls = 0;
-  for (let row = 0; row < rows; row++) nulls += ~(validity[row >>> 3] >>> (row & 7)) & 1;
-  return nulls;
+  return validity === null ? 0 : countClearBits(rows, validity);
 }
 
 export function sliceValidity(
@@ -51,6 +62,11 @@ export function gatherValidity(validity: Uint8Array | null, rows: Int32Array, me
   return gathered;
 }
 
+const keepValid = tightLoop<[validity: Uint8Array, rows: Int32Array, kept: Int32Array]>(
+  'validity rows kept',
+  'const row = rows.length > 0 ? rows[i] : i; kept[count] = row; count += (validity[row >> 3] >> (row & 7)) & 1;',
+);
+
 /** Those of `rows` (or of the first `length` rows) that are not null. */
 export function validRows(
   validity: Uint8Array,
@@ -59,10 +75,5 @@ export function validRows(
   memory: Allocator,
 ): Int32Array {
   const kept = memory.array(Int32Array, length);
-  let count = 0;
-  for (let i = 0; i < length; i++) {
-    const row = rows === null ? i : rows[i];
-    if (isValid(validity, row)) kept[count++] = row;
-  }
-  return kept.subarray(0, count);
+  return kept.subarray(0, keepValid(length, validity, rows ?? NO_WORDS, kept));
 }

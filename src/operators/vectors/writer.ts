@@ -1,6 +1,6 @@
 import { elementType, type DataType } from '../../planner/types.js';
 import type { Exact, Value } from '../../planner/values.js';
-import { grownCopy, type Allocator, type NumberArray } from '../memory/allocator.js';
+import { NO_BYTES, grownCopy, type Allocator, type NumberArray } from '../memory/allocator.js';
 import { writeDecimal, writeInt64 } from './exact.js';
 import { checkOffset } from './offsets.js';
 import { writeText } from './text.js';
@@ -8,7 +8,6 @@ import { allValid, bitmapBytes, setNull } from './validity.js';
 import { bytesVector, fixedVector, listVector, storageOf, structVector, type Vector } from './vector.js';
 
 const MOST_GUESSED_ROWS = 2 ** 19;
-const NO_BYTES = new Uint8Array(0);
 
 /** Makes a plain vector value by value. Rows are written in rising order, within the room that `reserve` made. */
 export class ColumnWriter {
@@ -21,7 +20,7 @@ export class ColumnWriter {
 
   constructor(
     private readonly type: DataType,
-    private capacity: number,
+    public capacity: number,
     private readonly memory: Allocator,
   ) {
     const storage = storageOf(type);
@@ -54,8 +53,17 @@ export class ColumnWriter {
       );
   }
 
+  /** The validity bitmap, which is empty until `allowNulls`. */
+  get bitmap(): Uint8Array {
+    return this.validity ?? NO_BYTES;
+  }
+
+  allowNulls(): Uint8Array {
+    return (this.validity ??= allValid(this.capacity, this.memory));
+  }
+
   writeNull(row: number): void {
-    setNull((this.validity ??= allValid(this.capacity, this.memory)), row);
+    setNull(this.allowNulls(), row);
     this.writeFiller(row);
   }
 

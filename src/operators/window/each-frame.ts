@@ -51,7 +51,11 @@ function aggregateFrames(
         }
         resultOfRow[row - from] = results.length + groupCount - 1;
       }
-      accumulators.update(denseBatch(length, gatherColumns(source, rows, scratch)), groups, groupCount);
+      accumulators.update(
+        denseBatch(length, gatherColumns(source, rows, scratch)),
+        { ids: groups, runs: null },
+        groupCount,
+      );
       results.append(accumulators.results(0, groupCount, scratch)[0], null);
       accumulators.reset();
       scratch.reset();

@@ -1,5 +1,6 @@
 import type { AggregateCall, Attribute, Named } from '../../planner/expression.js';
 import { Accumulators } from '../aggregate/accumulators.js';
+import { oneGroup } from '../hashing/runs.js';
 import { heap, zeroed } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import { ASCENDING, rowComparator } from '../sort/compare.js';
@@ -44,10 +45,10 @@ class OpenPartition {
     return this.key !== null && rowComparator(this.key, keys, directions)(0, 0) === 0;
   }
 
-  add(batch: Batch, memory: Arena): void {
+  add(batch: Batch): void {
     const { held, context, totals } = this;
     this.key ??= columnsAt(batch, totals.partitionKeys).map((key) => flatten(sliceVector(key, 0, 1, heap), heap));
-    this.accumulators.update(batch, zeroed(memory, Int32Array, batch.length), 1);
+    this.accumulators.update(batch, oneGroup(batch.length), 1);
     if (this.file) return this.file.write(batch);
     held.append(batch);
     if (!context.mustSpill(held.arena.bytes)) return;
@@ -94,7 +95,7 @@ export async function* withTotals(totals: Totals, input: Batches, context: TaskC
       const keys = columnsAt(batch, totals.partitionKeys);
       let starts = runStarts(keys, batch.length, null, memory);
       if (open.goesOnIn(keys)) {
-        open.add(sliceBatch(batch, 0, starts[1], memory), memory);
+        open.add(sliceBatch(batch, 0, starts[1], memory));
         starts = starts.subarray(1);
         if (starts.length === 1) continue;
       }
@@ -106,11 +107,11 @@ export async function* withTotals(totals: Totals, input: Batches, context: TaskC
         for (let group = 0, row = 0; group < whole; group++) {
           for (const end = starts[group + 1] - starts[0]; row < end; row++) groups[row] = group;
         }
-        accumulators.update(inner, groups, whole);
+        accumulators.update(inner, { ids: groups, runs: null }, whole);
         yield withResults(inner, accumulators.results(0, whole, memory), groups, memory);
         accumulators.reset();
       }
-      open.add(sliceBatch(batch, starts[whole], batch.length, memory), memory);
+      open.add(sliceBatch(batch, starts[whole], batch.length, memory));
     }
     yield* open.finish();
   } finally {

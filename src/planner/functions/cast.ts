@@ -93,7 +93,7 @@ function inlineCast([x]: readonly string[], { args, type: to }: Call, slow: stri
   let code = x;
   if (isFloat(to)) {
     if (scale > MAX_EXACT_POWER) return undefined;
-    if (scale > 0) code = `${x} / 1e${scale}`;
+    code = scale > 0 ? `${x} / 1e${scale}` : `+${x}`;
     if (to.kind === 'float32') code = `Math.fround(${code})`;
   } else if (to.kind === 'decimal') {
     if (isFloat(from) || to.scale < scale || to.scale - scale > 15) return undefined;

@@ -53,6 +53,7 @@ export interface ScalarFunction extends Definition<Call> {
    * The same as one JavaScript expression, for hot loops. `args` are names of non-null variables; `slow` is code that
    * calls the bound function, for the rare and failing cases. It must hold no text or value from the query.
    */
+  // It may run as WebAssembly, where integers stay integers: write `+x` for one that becomes a float.
   inline?(args: readonly string[], call: Call, slow: string): string | undefined;
   /** For the lambda that follows the arguments in `before`: the types of the parameters that it may take. */
   lambdaParams?(before: readonly Expr[]): readonly DataType[];

@@ -41,10 +41,12 @@ interface Span {
 /** Asks Intl, which takes microseconds, once for each span of time, and remembers the span's transition. */
 class RegionZone implements Zone {
   private readonly spans = new Map<number, Span>();
-  private recent: Span;
+  private recent: Span = { index: NaN, before: 0, transition: 0, after: 0 };
+  private format: Intl.DateTimeFormat | undefined;
 
-  constructor(private readonly format: Intl.DateTimeFormat) {
-    this.recent = this.measure(0);
+  /** The first formatter of a process is slow to make, so a name that Intl lists is taken without one. */
+  constructor(private readonly name: string) {
+    if (!Intl.supportedValuesOf('timeZone').includes(name)) this.ask(0);
   }
 
   offsetAt(instant: number): number {
@@ -78,6 +80,7 @@ class RegionZone implements Zone {
 
   private ask(instant: number): number {
     const cycles = Math.max(0, Math.ceil((Math.abs(instant) - LAST_DATE_SECOND) / CYCLE_SECONDS));
+    this.format ??= new Intl.DateTimeFormat('en-US', { timeZone: this.name, timeZoneName: 'longOffset' });
     const text = this.format.format((instant - Math.sign(instant) * cycles * CYCLE_SECONDS) * 1000);
     return parseOffset(text.slice(text.indexOf('GMT')).replace('\u2212', '-')) ?? 0;
   }
@@ -99,7 +102,7 @@ function createZone(name: string): Zone | undefined {
   if (offset !== undefined) return new FixedZone(offset);
   if (!/^[A-Za-z]/.test(name)) return undefined;
   try {
-    return new RegionZone(new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' }));
+    return new RegionZone(name);
   } catch (error) {
     if (error instanceof RangeError) return undefined;
     throw error;

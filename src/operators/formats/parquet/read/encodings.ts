@@ -1,6 +1,7 @@
 import { alpDecode } from 'hyparquet/src/alp.js';
 import { Encodings } from 'hyparquet/src/constants.js';
 import { BINARY } from '../../../../planner/types.js';
+import { tightFunction } from '../../../kernels/tight-loop.js';
 import { viewAs, type Allocator } from '../../../memory/allocator.js';
 import { bytesVector, type BytesVector } from '../../../vectors/vector.js';
 import { viewOf } from '../../../vectors/copy-loops.js';
@@ -17,26 +18,31 @@ export type RawValues = Uint8Array | BytesVector;
 /** Gives a page's next values. They may lie in the page itself. */
 export type RawDecoder = (count: number, memory: Allocator) => RawValues;
 
-/** Closes up the values over their length prefixes, in the page. */
+/** Closes up the values over their length prefixes, in the page. Gives where they ended, or -1 if that is past `end`. */
+const closeUp = tightFunction<[view: DataView, start: number, end: number, offsets: Int32Array]>(
+  'view start# end# offsets',
+  `let from = start, to = start;
+  for (let i = 1; i <= length; i++) {
+    const size = view.getInt32(from, true);
+    from = (from + 4) | 0;
+    if (size < 0 || size > end - from) return -1;
+    // The target is a word further behind for each value, so a copy that overshoots harms nothing unread.
+    if (i === 1) for (let k = 0; k < size; k = (k + 4) | 0) view.setInt32(to + k, view.getInt32(from + k, true), true);
+    else for (let k = 0; k < size; k = (k + 8) | 0) view.setBigInt64(to + k, view.getBigInt64(from + k, true), true);
+    from = (from + size) | 0;
+    to = (to + size) | 0;
+    offsets[i] = to - start;
+  }
+  return from;`,
+);
+
 function plainByteArrays(input: Cursor, count: number, memory: Allocator): BytesVector {
   const { view, bytes, end, at: start } = input;
   if (count * 4 > end - start) throw damaged('a page ends before its values do');
   const offsets = memory.array(Int32Array, count + 1);
   offsets[0] = 0;
-  let from = start;
-  let to = start;
-  for (let i = 1; i <= count; i++) {
-    const length = view.getInt32(from, true);
-    from += 4;
-    if (length < 0 || length > end - from) throw damaged('a page ends before its values do');
-    // The target is at least a word behind, so a word that overshoots harms nothing unread.
-    for (let k = 0; k < length; k += 4) view.setInt32(to + k, view.getInt32(from + k, true), true);
-    from += length;
-    to += length;
-    offsets[i] = to - start;
-  }
-  input.at = from;
-  return bytesVector(BINARY, null, offsets, bytes.subarray(start, to));
+  input.skip(closeUp(count, view, start, end, offsets) - start);
+  return bytesVector(BINARY, null, offsets, bytes.subarray(start, start + offsets[count]));
 }
 
 function plainBooleans(input: Cursor): RawDecoder {
@@ -61,9 +67,9 @@ function runLengthBooleans(input: Cursor): RawDecoder {
   const runs = new HybridDecoder(input.split(input.uint32()), 1);
   return (count, memory) => {
     const words = memory.array(Int32Array, count);
-    runs.read(words);
+    if (!runs.read(words, 2)) throw damaged('a boolean is neither true nor false');
     const out = memory.array(Uint8Array, count);
-    for (let i = 0; i < count; i++) out[i] = words[i] & 1;
+    for (let i = 0; i < count; i++) out[i] = words[i];
     return out;
   };
 }

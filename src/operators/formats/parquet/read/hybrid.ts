@@ -1,4 +1,5 @@
-import { tightLoop } from '../../../kernels/tight-loop.js';
+import { tightFunction } from '../../../kernels/tight-loop.js';
+import { threadArray } from '../../../memory/thread-memory.js';
 import { damaged } from '../../binary/failure.js';
 import { Cursor } from './cursor.js';
 
@@ -10,135 +11,105 @@ export function bitsAt(view: DataView, start: number, bit: number, width: number
   return width >= 32 ? word : word & ~(-1 << width);
 }
 
-/** Takes a decoder's runs, each for the positions `from` up to `to`. */
-export interface RunSink {
-  repeated(value: number, from: number, to: number): void;
-  /** The values start at a bit of the byte at `start`. */
-  packed(view: DataView, start: number, bit: number, width: number, from: number, to: number): void;
-}
-
 /** A load of 32 bits gives this many, wherever in a byte they start. */
-export const LOADED_BITS = 25;
-/** From this length, a native fill beats a loop. */
-export const LONG_RUN = 48;
+const LOADED_BITS = 25;
+const [TOO_LARGE, CUT_SHORT] = [1, 2];
 
-type Unpacking<Extra extends unknown[]> = [
-  view: DataView,
-  start: number,
-  bit: number,
-  width: number,
-  from: number,
-  ...Extra,
-];
+/** A decoder's place: its next header, the values left in its run, and that run's value or else where its bits go on. */
+const PLACE = ['at', 'left', 'packed', 'value', 'start', 'bit'];
+const placeInPool = threadArray(Int32Array, PLACE.length);
 
-/** A loop over a packed run of at most LOADED_BITS a value, in which `body` has each as `value`, for the position `at`. */
-export function unpackLoop<Extra extends unknown[]>(
-  params: string,
-  body: string,
-): (length: number, ...args: Unpacking<Extra>) => number {
-  return tightLoop<Unpacking<Extra>>(
-    `view start# bit# width# from# ${params}`,
-    `const value = (view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & ~(-1 << width), at = (from + i) | 0;
-    bit = (bit + width) | 0; ${body}`,
+type RunArgs = [view: DataView, end: number, width: number, place: Int32Array, limit: number, ...arrays: unknown[]];
+export type RunLoop = (length: number, ...args: RunArgs) => number;
+
+/** A loop in which `store` has each value, which is below `limit`, as `value`, for the position `i`. */
+export function runLoop(arrays: string, store: string): RunLoop {
+  const each = (value: string): string => `for (; i < stop; i++) {
+    value = ${value} & mask; bit = (bit + width) | 0;
+    if (value >>> 0 >= limit) return ${TOO_LARGE};
+    ${store}
+  }`;
+  const word = 'view.getInt32((start + (bit >> 3)) | 0, true)';
+  return tightFunction<RunArgs>(
+    `view end# width# place limit# ${arrays}`,
+    `let ${PLACE.map((name, index) => `${name} = place[${index}]`).join(', ')};
+    const mask = width === 32 ? -1 : ~(-1 << width);
+    for (let i = 0; i < length; ) {
+      if (left === 0) {
+        let header = 0;
+        for (let shift = 0, byte = 128; byte >= 128; shift = (shift + 7) | 0) {
+          if (at >= end || shift > 28) return ${CUT_SHORT};
+          byte = view.getUint8(at++);
+          header |= (byte & 127) << shift;
+        }
+        packed = header & 1; start = at; bit = 0;
+        // Some writers leave the last packed run without its padding.
+        const size = (packed === 1 ? Math.min((header >>> 1) * width, end - at) : (width + 7) >> 3) | 0;
+        if (size > end - at) return ${CUT_SHORT};
+        at = (at + size) | 0;
+        if (packed === 0) {
+          left = header >>> 1;
+          value = size === 4 ? ${word} : ${word} & ~(-1 << (size << 3));
+        } else left = Math.min(width === 0 ? (header >>> 1) * 8 : Math.floor((size * 8) / width), ${2 ** 31 - 1}) | 0;
+      }
+      const stop = (i + Math.min(left, length - i)) | 0;
+      left = (left - (stop - i)) | 0;
+      if (packed === 0) {
+        if (i < stop && value >>> 0 >= limit) return ${TOO_LARGE};
+        for (; i < stop; i++) { ${store} }
+      } else if (width <= ${LOADED_BITS}) ${each(`(${word} >> (bit & 7))`)}
+      else ${each(`((${word} >>> (bit & 7)) | ((view.getUint8(start + (bit >> 3) + 4) << 24) << (8 - (bit & 7))))`)}
+      start = (start + (bit >> 3)) | 0; bit &= 7;
+    }
+    ${PLACE.map((name, index) => `place[${index}] = ${name};`).join(' ')}
+    return 0;`,
   );
 }
 
-const unpack = unpackLoop<[out: Int32Array]>('out', 'out[at] = value; if (value > count) count = value;');
-
-/** Puts values in an array, and notes the greatest. */
-class Unpacker implements RunSink {
-  /** A value that overflows 31 bits counts as the most that fits. */
-  greatest = 0;
-
-  constructor(private readonly out: Int32Array) {}
-
-  repeated(value: number, from: number, to: number): void {
-    const { out } = this;
-    if (to - from >= LONG_RUN) out.fill(value, from, to);
-    else for (let i = from; i < to; i++) out[i] = value;
-    this.greatest = Math.max(this.greatest, value < 0 ? 0x7fffffff : value);
-  }
-
-  packed(view: DataView, start: number, bit: number, width: number, from: number, to: number): void {
-    if (width > LOADED_BITS) {
-      for (let i = from; i < to; i++, bit += width) this.repeated(bitsAt(view, start, bit, width), i, i + 1);
-      return;
-    }
-    this.greatest = Math.max(this.greatest, unpack(to - from, view, start, bit, width, from, this.out));
-  }
-}
+const unpack = runLoop('out', 'out[i] = value;');
 
 /** Decodes the mix of repeated and bit-packed runs that holds levels, dictionary codes and booleans. */
 export class HybridDecoder {
-  /** Values left in the current run. */
-  private left = 0;
-  private packed = false;
-  private repeatedValue = 0;
-  private packedStart = 0;
-  private packedBit = 0;
+  private readonly place = new Int32Array(PLACE.length);
 
   constructor(
     private readonly input: Cursor,
-    readonly width: number,
+    private readonly width: number,
   ) {
     if (width > 32) throw damaged(`a page has values of ${width} bits`);
+    this.place[0] = input.at;
   }
 
-  /** Fills `out`, and gives its greatest value. */
-  read(out: Int32Array): number {
-    const unpacker = new Unpacker(out);
-    this.readInto(unpacker, out.length);
-    return unpacker.greatest;
+  /** Fills `out`. Gives false if a value is not below `limit`. */
+  read(out: Int32Array, limit: number): boolean {
+    return this.readWith(unpack, out.length, limit, out);
   }
 
-  readInto(sink: RunSink, count: number): void {
-    for (let from = 0; from < count;) {
-      if (this.left === 0) this.nextRun();
-      const length = Math.min(count - from, this.left) | 0;
-      if (this.packed) {
-        sink.packed(this.input.view, this.packedStart, this.packedBit, this.width, from, from + length);
-        const bits = this.packedBit + length * this.width;
-        this.packedStart += bits >>> 3;
-        this.packedBit = bits & 7;
-      } else sink.repeated(this.repeatedValue, from, from + length);
-      this.left -= length;
-      from += length;
-    }
+  readWith(loop: RunLoop, count: number, limit: number, ...arrays: unknown[]): boolean {
+    const place = placeInPool();
+    place.set(this.place);
+    const fault = loop(count, this.input.view, this.input.end, this.width, place, limit, ...arrays);
+    if (fault === CUT_SHORT) throw damaged('a page ends before its values do');
+    this.place.set(place);
+    return fault !== TOO_LARGE;
   }
 
   /** Whether the first `count` values all equal `value`, found without expanding them. It may miss that they do. */
   startsWithOnly(value: number, count: number): boolean {
-    const { bytes, at, end } = this.input;
-    const runs = new HybridDecoder(new Cursor(bytes, at, end), this.width);
-    for (; count > 0; count -= runs.left) {
-      runs.nextRun();
-      if (!runs.packed) {
-        if (runs.repeatedValue !== value) return false;
-        continue;
-      }
-      if (value !== (1 << this.width) - 1) return false;
-      let byte = runs.packedStart;
-      let bits = Math.min(count, runs.left) * this.width;
-      for (; bits >= 8; bits -= 8) if (bytes[byte++] !== 255) return false;
-      if ((~bytes[byte] & ((1 << bits) - 1)) !== 0) return false;
+    const { width } = this;
+    const runs = new Cursor(this.input.bytes, this.input.at, this.input.end);
+    while (count > 0) {
+      const header = runs.varint();
+      const length = (header >>> 1) * (header & 1 ? 8 : 1);
+      if (header & 1) {
+        const bits = Math.min(count, length) * width;
+        if (value !== (1 << width) - 1) return false;
+        const bytes = runs.take(Math.ceil(bits / 8));
+        for (let byte = 0; byte < bits >>> 3; byte++) if (bytes[byte] !== 255) return false;
+        if ((~bytes[bits >>> 3] & ((1 << (bits & 7)) - 1)) !== 0) return false;
+      } else if (bitsAt(runs.view, runs.skip((width + 7) >> 3), 0, (width + 7) & ~7) !== value) return false;
+      count -= length;
     }
     return true;
-  }
-
-  private nextRun(): void {
-    const { input, width } = this;
-    const header = input.varint();
-    const count = header >>> 1;
-    this.packed = (header & 1) === 1;
-    if (this.packed) {
-      // Some writers leave the last run without its padding.
-      const bytes = Math.min(count * width, input.end - input.at);
-      this.left = Math.min(width === 0 ? count * 8 : Math.floor((bytes * 8) / width), 2 ** 31 - 1) | 0;
-      this.packedStart = input.skip(bytes);
-      this.packedBit = 0;
-    } else {
-      this.left = count;
-      this.repeatedValue = bitsAt(input.view, input.skip((width + 7) >> 3), 0, (width + 7) & ~7);
-    }
   }
 }

@@ -1,5 +1,6 @@
 import { Encodings } from 'hyparquet/src/constants.js';
 import type { DataType } from '../../../../planner/types.js';
+import { tightLoop } from '../../../kernels/tight-loop.js';
 import { copyInto, type Allocator, type ArrayClass, type NumberArray } from '../../../memory/allocator.js';
 import type { Arena } from '../../../memory/arena.js';
 import { VectorBuilder } from '../../../vectors/builder.js';
@@ -74,11 +75,10 @@ function invalidLevel(): Error {
   return damaged('a page has an invalid level');
 }
 
-function countValues(definitions: Int32Array, most: number): number {
-  let values = 0;
-  for (let i = 0; i < definitions.length; i++) values += +(definitions[i] === most);
-  return values;
-}
+const countValues = tightLoop<[definitions: Int32Array, most: number]>(
+  'definitions most#',
+  'count += +(definitions[i] === most);',
+);
 
 /** Reads one column chunk, some rows at a time, across its pages. */
 export class LeafReader {
@@ -131,8 +131,8 @@ export class LeafReader {
       let present = length;
       if (this.definitions) {
         const levels = memory.array(Int32Array, length);
-        if (this.definitions.read(levels) > maxDefinition) throw invalidLevel();
-        present = countValues(levels, maxDefinition);
+        if (!this.definitions.read(levels, maxDefinition + 1)) throw invalidLevel();
+        present = countValues(length, levels, maxDefinition);
         definitions.push(present === length ? length : levels);
       } else definitions.push(length);
       if (present > 0 && this.type) values.push((this.decoder ??= this.valueDecoder(this.type))(present, memory));
@@ -167,7 +167,7 @@ export class LeafReader {
     this.definitions = definitions?.startsWithOnly(this.leaf.maxDefinition, count) ? undefined : definitions;
     if (!repetitions) return;
     this.repetitions = this.arena.grow(this.repetitions, count);
-    if (repetitions.read(this.repetitions.subarray(0, count)) > this.leaf.maxRepetition) throw invalidLevel();
+    if (!repetitions.read(this.repetitions.subarray(0, count), this.leaf.maxRepetition + 1)) throw invalidLevel();
   }
 
   private readDictionary({ count, encoding, values }: Page): void {

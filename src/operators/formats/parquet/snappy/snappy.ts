@@ -7,13 +7,6 @@ interface Codec {
   compress(input: number, inputEnd: number, output: number): number;
 }
 
-// Node's type declarations leave WebAssembly out.
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Memory: new (limits: { initial: number }) => { readonly buffer: ArrayBuffer };
-  Instance: new (module: object, imports: object) => { exports: Codec };
-};
-
 const WASM_PAGE_BYTES = 65536;
 const HASH_TABLE_BYTES = 32768;
 const BLOCK_BYTES = 65536;
@@ -25,13 +18,13 @@ const BEST_RATIO = 22;
 
 const compiled = new WebAssembly.Module(Buffer.from(SNAPPY_WASM, 'base64'));
 let codec: Codec;
-let memory = new Uint8Array(0);
+let memory: Uint8Array = new Uint8Array(0);
 
 /** The memory is replaced, never grown: growing detaches its buffer, and V8 then checks every typed array access for that. */
 function reserve(bytes: number): void {
   if (bytes <= memory.length && (memory.length === KEPT_BYTES || bytes >= KEPT_BYTES / 8)) return;
   const fresh = new WebAssembly.Memory({ initial: Math.ceil(Math.max(bytes, KEPT_BYTES) / WASM_PAGE_BYTES) });
-  codec = new WebAssembly.Instance(compiled, { host: { memory: fresh } }).exports;
+  codec = new WebAssembly.Instance<Codec>(compiled, { host: { memory: fresh } }).exports;
   memory = new Uint8Array(fresh.buffer);
 }
 

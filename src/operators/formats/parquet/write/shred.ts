@@ -1,7 +1,9 @@
 import { PlanframeError } from '../../../../planner/errors.js';
 import { isNested } from '../../../../planner/types.js';
-import { zeroed, type Allocator } from '../../../memory/allocator.js';
+import { tightLoop } from '../../../kernels/tight-loop.js';
+import { NO_BYTES, zeroed, type Allocator } from '../../../memory/allocator.js';
 import { rowNumbers } from '../../../vectors/copy-loops.js';
+import { nullAt } from '../../../vectors/validity.js';
 import { isValid, type ListVector, type StructVector, type Vector } from '../../../vectors/vector.js';
 import { LIST_ELEMENTS, checkLimit } from '../../binary/limits.js';
 
@@ -23,17 +25,24 @@ interface Entries {
   readonly depth: number;
 }
 
+const markPresent = tightLoop<
+  [from: Int32Array, levels: Int32Array, validity: Uint8Array, rows: Int32Array, definitions: Int32Array]
+>(
+  'from levels validity rows definitions',
+  `const row = from[i], present = +(row >= 0 && !${nullAt('validity', 'row')});
+  rows[i] = row | (present - 1); definitions[i] = levels[i] + present;`,
+);
+const keepPresent = tightLoop<[all: Int32Array, rows: Int32Array]>(
+  'all rows',
+  'rows[count] = all[i]; count += (all[i] >>> 31) ^ 1;',
+);
+
 function enterOptional(entries: Entries, validity: Uint8Array | null, memory: Allocator): Entries {
   const { rows: from, definitions: levels } = entries;
   const rows = memory.array(Int32Array, from.length);
   const definitions = memory.array(Int32Array, from.length);
-  for (let i = 0; i < from.length; i++) {
-    const row = from[i];
-    const present = row < 0 ? 0 : validity === null ? 1 : (validity[row >>> 3] >> (row & 7)) & 1;
-    rows[i] = row | (present - 1);
-    definitions[i] = levels[i] + present;
-  }
-  return { ...entries, rows, definitions };
+  markPresent(from.length, from, levels, validity ?? NO_BYTES, rows, definitions);
+  return { rows, definitions, repetitions: entries.repetitions, depth: entries.depth };
 }
 
 function enterList(entries: Entries, offsets: Int32Array, codes: Int32Array | null, memory: Allocator): Entries {
@@ -86,11 +95,7 @@ function descend(vector: Vector, entries: Entries, memory: Allocator): Shredded[
 
   const { rows: all, definitions, repetitions } = entries;
   const rows = memory.array(Int32Array, all.length);
-  let values = 0;
-  for (let i = 0; i < all.length; i++) {
-    rows[values] = all[i];
-    values += (all[i] >>> 31) ^ 1;
-  }
+  const values = keepPresent(all.length, all, rows);
   return [{ vector, count: all.length, rows: rows.subarray(0, values), definitions, repetitions }];
 }
 
