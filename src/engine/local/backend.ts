@@ -20,7 +20,7 @@ import { writeFiles } from '../files/write.js';
 import type { CatalogBackend, DeltaTableBackend } from '../table-backend.js';
 import { Cache } from './cache.js';
 import { withCommonDictionaries } from './common-dictionaries.js';
-import { DEFAULT_TUNING, type Machine, type Tuning } from './machine.js';
+import { defaultTuning, type Machine, type Tuning } from './machine.js';
 import { Runner, planWithCaches } from './runner.js';
 import { Workers } from './workers.js';
 
@@ -50,7 +50,12 @@ export class LocalBackend implements Backend, QueryRunner {
     const budget = createBudget(memoryLimit);
     this.caches = new Cache(budget);
     const makeRoom = this.caches.makeRoom.bind(this.caches);
-    this.machine = { workers: new Workers(workers), budget, tuning: { ...DEFAULT_TUNING, ...tuning }, makeRoom };
+    this.machine = {
+      workers: new Workers(workers),
+      budget,
+      tuning: { ...defaultTuning(memoryLimit), ...tuning },
+      makeRoom,
+    };
     this.catalog = createCatalog(warehouse, this);
     abandoned.register(this, { cache: this.caches, workers: this.machine.workers });
   }

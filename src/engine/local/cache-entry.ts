@@ -20,7 +20,7 @@ import { StageCutter } from './stage-cutter.js';
 import { bucketsPerPartitionOf, onePartition, sizesOf, total, type Stored } from './stored.js';
 
 /** Fewer rows than this gain nothing from a dictionary that spans them. */
-const LEAST_BATCHES_TO_ENCODE = 8;
+const LEAST_BATCHES_TO_ENCODE = 2;
 
 function withColumns(block: Block, positions: readonly number[]): Block {
   if (block.spilled) {

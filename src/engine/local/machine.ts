@@ -10,7 +10,10 @@ export interface Tuning {
   readonly inlineBytes: number;
 }
 
-export const DEFAULT_TUNING: Tuning = { batchRows: 16_384, hashMask: -1, inlineBytes: 2 ** 20 };
+/** Larger batches spread each operator's fixed costs further, but those in flight must be small beside the limit. */
+export function defaultTuning(memoryLimit: number): Tuning {
+  return { batchRows: memoryLimit >= 2 ** 30 ? 65_536 : 16_384, hashMask: -1, inlineBytes: 2 ** 20 };
+}
 
 /** What all of a session's queries share. */
 export interface Machine {

@@ -57,7 +57,7 @@ export class BlockWriter {
       this.rows.length === 0 &&
       !batch.selection &&
       batchBytes(batch) >= LEAST_BLOCK_BYTES &&
-      batch.length < this.task.batchRows / 8
+      batch.length < this.task.batchRows / 16
     ) {
       return this.write(batch, buckets);
     }

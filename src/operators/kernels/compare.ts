@@ -2,6 +2,7 @@ import { isFloat, isNested, type DataType } from '../../planner/types.js';
 import { compareStrings, compareValues } from '../../planner/values.js';
 import type { Code } from './code.js';
 import { asStruct, either, valueOf, type Term } from './term.js';
+import { bothUtf8, equalBytes, orderBytes } from './text-tests.js';
 
 export const COMPARISONS = { eq: '===', ne: '!==', lt: '<', le: '<=', gt: '>', ge: '>=' } as const;
 
@@ -33,6 +34,8 @@ function compareFloats(comparison: Comparison, a: string, b: string): string {
 export function compare(code: Code, comparison: Comparison, left: Term, right: Term): string {
   const operator = COMPARISONS[comparison];
   const equality = comparison === 'eq' || comparison === 'ne';
+  const texts = equality && bothUtf8(left, right);
+  if (texts) return `(${equalBytes(code, ...texts)} ${operator} true)`;
   if (!comparesByIdentity(left.type) || (left.type.kind === 'string' && !equality)) {
     return `(${orderPresent(code, left, right)} ${operator} 0)`;
   }
@@ -52,6 +55,8 @@ function orderPresent(code: Code, left: Term, right: Term): string {
     );
     return result;
   }
+  const texts = bothUtf8(left, right);
+  if (texts) return orderBytes(code, ...texts);
   const [a, b] = [valueOf(code, left), valueOf(code, right)];
   if (!comparesByIdentity(type)) return code.call(compareValues, a, b);
   if (type.kind === 'string') return code.call(compareStrings, a, b);

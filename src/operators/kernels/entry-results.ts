@@ -21,19 +21,17 @@ export function rememberedValue(code: Code, type: DataType, vector: string, entr
   return unbox(code, type, result);
 }
 
-function noteTest(table: Uint8Array, entry: number, result: boolean | null): number {
-  const noted = result === null ? NULL : result ? TRUE : FALSE;
-  if (table.length > 0) table[entry] = noted;
-  return noted;
-}
-
 /** For a boolean. Its table holds bytes, which WebAssembly can read. */
 export function rememberedTest(code: Code, type: DataType, vector: string, entry: string, write: () => string): Term {
   const known = tableOf(code, vector, (entries) => new Uint8Array(entries + 1));
   const table = code.setup(`${known} ?? ${code.param(NO_BYTES)}`);
   const result = code.variable(`${entry} < ${table}.length ? ${table}[${entry}] : 0`);
   const { handlesText } = code;
-  code.block(`if (${result} === 0)`, () => code.line(`${result} = ${code.call(noteTest, table, entry, write())};`));
+  code.block(`if (${result} === 0)`, () => {
+    const test = code.constant(write());
+    code.line(`${result} = ${test} === null ? ${NULL} : ${test} ? ${TRUE} : ${FALSE};`);
+    code.line(`if (${entry} < ${table}.length) ${table}[${entry}] = ${result};`);
+  });
   code.handlesText = handlesText;
   return plain(type, code.constant(`${result} === ${TRUE}`), code.constant(`${result} === ${NULL}`));
 }

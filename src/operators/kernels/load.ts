@@ -5,7 +5,7 @@ import { TextReader } from '../vectors/text.js';
 import { readValue } from '../vectors/values.js';
 import type { BytesVector, DictionaryVector, Vector } from '../vectors/vector.js';
 import type { Code } from './code.js';
-import { plain, type Term } from './term.js';
+import { plain, type PlainTerm, type Term, type Utf8 } from './term.js';
 
 const decodedEntries = new EntryMemo((entries) => new Array<string | undefined>(entries));
 
@@ -58,13 +58,23 @@ function nullTest(code: Code, sample: Vector, vector: string, row: string): stri
   return code.constant(`(${code.setup(`${vector}.validity`)}[${row} >>> 3] & (1 << (${row} & 7))) === 0`);
 }
 
+function utf8At(code: Code, vector: string, row: string): Utf8 {
+  const offsets = code.setup(`${vector}.offsets`);
+  const start = code.constant(`${offsets}[${row}]`);
+  return {
+    bytes: code.setup(`${vector}.bytes`),
+    start,
+    size: code.constant(`(${offsets}[${row} + 1] - ${start}) | 0`),
+  };
+}
+
 /** Row `row` of the vector that the kernel calls `vector`, which has the shape of `sample`. */
 export function load(code: Code, sample: Vector, vector: string, row: string): Term {
   const { type } = sample;
   if (type.kind === 'null') return plain(type, '0', 'true');
   const isNull = nullTest(code, sample, vector, row);
   const part = (name: string): string => code.setup(`${vector}.${name}`);
-  const lazy = (filler: string, write: () => string): Term => {
+  const lazy = (filler: string, write: () => string): PlainTerm => {
     const value = (): string =>
       code.once(value, () => code.constant(isNull === 'false' ? write() : `${isNull} ? ${filler} : ${write()}`));
     return { form: 'plain', type, isNull, value };
@@ -72,10 +82,15 @@ export function load(code: Code, sample: Vector, vector: string, row: string): T
   if (type.kind === 'binary') return lazy('null', () => code.call(readValue, vector, row));
   if (type.kind === 'string') {
     const reader = sample.layout === 'bytes' ? TextReader : DictionaryReader;
-    return lazy("''", () => {
+    const text = lazy("''", () => {
       code.handlesText = true;
       return `${code.setup(`new ${code.param(reader)}(${vector})`)}.at(${row})`;
     });
+    const utf8 = (): Utf8 =>
+      sample.layout === 'bytes'
+        ? utf8At(code, vector, row)
+        : utf8At(code, part('entries'), code.constant(`${part('codes')}[${row}]`));
+    return { ...text, utf8 };
   }
   switch (sample.layout) {
     case 'struct': {

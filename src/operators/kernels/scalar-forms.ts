@@ -1,10 +1,12 @@
 import type { Call, Literal } from '../../planner/expression.js';
 import { BOOLEAN, fieldsOf } from '../../planner/types.js';
-import type { Exact } from '../../planner/values.js';
+import type { Exact, Value } from '../../planner/values.js';
 import { COMPARISONS, compare, comparesByIdentity, order, type Comparison } from './compare.js';
+import { DATE_FORMS } from './date-parts.js';
 import { perTask } from './per-task.js';
 import { Random } from './random.js';
 import { Slot, asStruct, either, guarded, plain, structTerm, valueOf, type Term } from './term.js';
+import { TEXT_FORMS } from './text-tests.js';
 import type { Code } from './code.js';
 import type { Form } from './translator.js';
 
@@ -76,7 +78,7 @@ function extreme(beats: Comparison): Form {
   };
 }
 
-/** Up to this many numbers, comparing beats a lookup. */
+/** Up to this many numbers or strings, comparing beats a lookup. */
 const MOST_COMPARED = 12;
 
 const isIn: Form = (call, translator, bindings) => {
@@ -87,13 +89,15 @@ const isIn: Form = (call, translator, bindings) => {
   const values = perTask(translator.context, call.args, () => new Set(candidates.map((candidate) => candidate.value)));
   const term = translator.term(subject, bindings);
   return guarded(code, BOOLEAN, term.isNull, () => {
-    const value = valueOf(code, term);
-    const isFew =
-      values.size <= MOST_COMPARED && [...values].every((other) => typeof other === 'number' && other === other);
+    const comparable = (value: Value): boolean =>
+      typeof value === 'number' ? value === value : value !== null && term.form === 'plain' && term.utf8 !== undefined;
+    const isFew = candidates.length <= MOST_COMPARED && [...values].every(comparable);
+    const equals = (candidate: Literal): string =>
+      typeof candidate.value === 'number'
+        ? `${valueOf(code, term)} === ${code.param(candidate.value)}`
+        : compare(code, 'eq', term, translator.term(candidate));
     const found = code.constant(
-      isFew
-        ? [...values].map((other) => `${value} === ${code.param(other)}`).join(' || ')
-        : `${code.param(values)}.has(${value})`,
+      isFew ? candidates.map(equals).join(' || ') : `${code.param(values)}.has(${valueOf(code, term)})`,
     );
     return plain(BOOLEAN, found, values.has(null) ? code.constant(`!${found}`) : 'false');
   });
@@ -163,5 +167,7 @@ export const SCALAR_FORMS: ReadonlyMap<string, Form> = new Map([
     eqNullSafe,
     tryDivide,
     rand,
+    ...TEXT_FORMS,
+    ...DATE_FORMS,
   }),
 ]);

@@ -7,10 +7,19 @@ interface TermBase {
   readonly isNull: string;
 }
 
+/** Code for a Uint8Array, and for where a string lies in it. */
+export interface Utf8 {
+  readonly bytes: string;
+  readonly start: string;
+  readonly size: string;
+}
+
 /** A JavaScript value, as in `Value`. Where it is null, it may hold anything. */
 export interface PlainTerm extends TermBase {
   readonly form: 'plain';
   value(): string;
+  /** For a string that is stored or is a literal. Ask only where it is not null. */
+  utf8?(): Utf8;
 }
 
 export interface StructTerm extends TermBase {

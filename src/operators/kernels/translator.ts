@@ -12,6 +12,7 @@ import { load } from './load.js';
 import { perTask } from './per-task.js';
 import { SCALAR_FORMS } from './scalar-forms.js';
 import { box, either, filler, guarded, plain, structTerm, unbox, valueOf, type Term } from './term.js';
+import { utf8OfLiteral } from './text-tests.js';
 
 /** The lambda parameters in scope, by id. `key` tells one binding of a parameter from another. */
 export type Bindings = ReadonlyMap<number, { readonly term: Term; readonly key: string }>;
@@ -67,6 +68,14 @@ export class Translator {
     );
   }
 
+  /** As `callBound`, on terms that are not null. */
+  callOn(call: Call, args: readonly Term[]): string {
+    return this.callBound(
+      call,
+      args.map((arg) => valueOf(this.code, arg)),
+    );
+  }
+
   /** A call that is null where an argument is. As in Spark, an argument after a null one raises no error. */
   strict(call: Call, bindings: Bindings, write: (args: readonly Term[]) => Term, args: readonly Term[] = []): Term {
     const terms = [...args];
@@ -93,6 +102,8 @@ export class Translator {
       const fields = type.fields.map((field, at) => this.literal({ type: field.type, value: (value as Value[])[at] }));
       return structTerm(type, fields);
     }
+    if (type.kind === 'string')
+      return { ...plain(type, this.code.param(value)), utf8: () => utf8OfLiteral(this.code, value as string) };
     const isWord = storageOf(type)?.width === 1 && typeof value === 'number' && !isFloat(type);
     return plain(type, isWord ? this.code.integer(value) : this.code.param(value));
   }

@@ -1,4 +1,4 @@
-import type { ArrayClass, NumberArray } from './allocator.js';
+import type { Allocator, ArrayClass, NumberArray } from './allocator.js';
 import { Arena } from './arena.js';
 import { createBudget } from './pool.js';
 
@@ -10,6 +10,10 @@ let arena = new Arena(CALLING_THREAD, createBudget(Infinity));
 /** A worker's arrays are held under a number that its session releases when it closes. */
 export function holdThreadMemoryAs(holder: number): void {
   arena = new Arena(holder, createBudget(Infinity));
+}
+
+export function threadMemory(): Allocator {
+  return arena;
 }
 
 /** Gives one array, which is made when first wanted. */

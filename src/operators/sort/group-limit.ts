@@ -7,9 +7,9 @@ import { GroupShortlist } from './group-shortlist.js';
 import { KeyedInput, columnsAt, narrowBatch } from './keyed-input.js';
 
 /** Batches' worth of rows to hold before looking for some to drop. */
-const FIRST_REVIEW_BATCHES = 16;
+const FIRST_REVIEW_BATCHES = 4;
 /** After this many batches' worth, a limit that keeps more than MOST_KEPT of its rows gives up and passes the rest on. */
-const TRIAL_BATCHES = 128;
+const TRIAL_BATCHES = 32;
 const MOST_KEPT = 0.8;
 
 export async function* groupLimit(plan: GroupLimitExec, input: Batches, context: TaskContext): Batches {

@@ -120,7 +120,7 @@ export function gatherRanges(
 }
 
 const countUp = tightLoop<[rows: Int32Array]>('rows', 'rows[i] = i;');
-const POOLED_ROWS = 2 ** 14;
+const POOLED_ROWS = 2 ** 16;
 const pooledSequence = threadArray(Int32Array, POOLED_ROWS);
 let sequence: Int32Array = new Int32Array(0);
 
