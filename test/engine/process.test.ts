@@ -60,3 +60,13 @@ test.each([
   const { stdout } = await inline(script, '--max-old-space-size=64');
   expect(stdout).toMatch(/^RESULT_TOO_LARGE .*stream\(\).*toArrow\(\).*\n5\n$/);
 });
+
+test('queries run as JavaScript where there is no WebAssembly', async () => {
+  const file = join(spillFolder(), 'script.mjs');
+  const script = `
+    const totals = range(onWorkers(), 5000).groupBy(pf.col('id').mod(2).as('odd')).agg(pf.sum('id').as('total'));
+    console.log(typeof WebAssembly, JSON.stringify(await totals.orderBy('odd').collect()));`;
+  writeFileSync(file, PRELUDE + script);
+  const { stdout } = await node('--jitless', file);
+  expect(stdout).toBe('undefined [{"odd":0,"total":6247500},{"odd":1,"total":6250000}]\n');
+});

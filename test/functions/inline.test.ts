@@ -1,6 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { compile } from '../../src/operators/kernels/compile.js';
+import { createProjection } from '../../src/operators/kernels/projection.js';
+import { heap } from '../../src/operators/memory/allocator.js';
+import { readValue, vectorFromValues } from '../../src/operators/vectors/values.js';
+import { denseBatch } from '../../src/operators/vectors/vector.js';
 import { PlanframeError } from '../../src/planner/errors.js';
 import { newAttribute } from '../../src/planner/expression.js';
 import { castTo } from '../../src/planner/functions/cast.js';
@@ -8,6 +12,8 @@ import { allFunctions, makeCall, scalarFunction } from '../../src/planner/functi
 import { parseType } from '../../src/planner/type-parser.js';
 import { formatType } from '../../src/planner/types.js';
 import { toExact } from '../../src/planner/values.js';
+import { fakeContext } from '../operators/support.js';
+import { watchWasm } from '../support/wasm.js';
 
 const EDGES = [0n, 1n, 2n, 100n, 2n ** 7n, 2n ** 15n, 2n ** 31n, 94906266n, 10n ** 15n, 2n ** 53n, 2n ** 63n].flatMap(
   (edge) => [edge - 1n, edge, -edge, -edge - 1n],
@@ -84,5 +90,27 @@ describe.each(allFunctions().filter((definition) => 'inline' in definition))('$n
       }
     }
     expect(inlined).toBeGreaterThan(0);
+  });
+
+  it('gives the same values and errors as WebAssembly', () => {
+    const wasm = watchWasm();
+    const differences = [];
+    for (const call of callsOf(name)) {
+      if (definition.inline!(['a', 'b'].slice(0, call.args.length), call, 'slow') === undefined) continue;
+      const bound = definition.bind!(call, { timeZone: 'UTC' });
+      const input = call.args.map((arg) => newAttribute('x', arg.type));
+      const project = createProjection([{ ...call, args: input }], input, fakeContext({ batchRows: 1 }));
+      for (const values of inputsOf(call)) {
+        const vectors = input.map(({ type }, at) => vectorFromValues(type, [values[at]], heap));
+        const [actual, expected] = [
+          () => readValue(project(denseBatch(1, vectors), heap).columns[0], 0),
+          () => bound(...values),
+        ].map((run) => attempt(run));
+        if (!Object.is(actual?.message ?? actual, expected?.message ?? expected))
+          differences.push({ types: [...input, call].map(({ type }) => formatType(type)), values, actual, expected });
+      }
+    }
+    expect(differences).toEqual([]);
+    expect(wasm.rows).toBeGreaterThan(0);
   });
 });

@@ -127,7 +127,7 @@ describe('groupLimit', () => {
       const rows = randomNumbers(20_000).map((x, id) => [id % 20, Math.floor(x * 700), id]);
       const orderBy = [{ expr: columns[1], ...DOWN }];
       const plan = planOver(columns, { ranking, count, partitionBy: [columns[0]], orderBy });
-      const actual = ids(await runOperator(groupLimit, plan, rows, { batchRows: 16 }));
+      const actual = ids(await runOperator(groupLimit, plan, rows, { batchRows: 64 }));
       const needed = withinCount(rows, plan);
       expect(actual.filter((id) => needed.includes(id))).toEqual(needed);
       expect(actual.length).toBeLessThanOrEqual(needed.length * 1.1);

@@ -192,6 +192,7 @@ export class ExpressionWriter {
   }
 
   private math(name: string, operands: readonly Operand[]): Operand {
+    if (operands.length > 2) throw new TypeError(`A loop gives Math.${name} more than two numbers`);
     if (name === 'imul') return { type: 'i32', code: [operands.map(lowWord), OP.i32Mul] };
     if (name === 'clz32') return { type: 'i32', code: [operands.map(lowWord), OP.clz] };
     const areIntegers = operands.every(({ type }) => type !== 'f64');

@@ -27,6 +27,7 @@ export function constant(type: NumberType, value: number): Operand {
 
 export function literal(text: string): Operand {
   const value = Number(text);
+  if (Number.isNaN(value)) throw new SyntaxError(`A loop has ${text} in place of a number`);
   if (!/^(\d+|0x\w+)$/.test(text) || !Number.isSafeInteger(value)) return constant('f64', value);
   return constant(value < 2 ** 31 ? 'i32' : 'i64', value);
 }
@@ -77,7 +78,8 @@ export function combine(operator: string, a: Operand, b: Operand): Operand {
   if (operator in BITWISE) return { type: 'i32', code: [lowWord(a), lowWord(b), BITWISE[operator]], cheap };
   if (operator === '>>>') {
     const low = [lowWord(a), lowWord(b), OP.shrU];
-    return b.constant ? { type: 'i32', code: low, cheap } : { type: 'i64', code: [low, OP.extendU], low, cheap };
+    const clearsSign = ((b.constant ?? 0) & 31) !== 0;
+    return clearsSign ? { type: 'i32', code: low, cheap } : { type: 'i64', code: [low, OP.extendU], low, cheap };
   }
   if (operator === '/') return { type: 'f64', code: [both('f64'), OP.f64Div] };
   if (operator === '%') return { type: 'i64', code: [both('i64'), OP.i64Rem] };
@@ -113,6 +115,7 @@ export function choose(test: Operand, yes: Operand, no: Operand): Operand {
 /** `&&` or `||` of booleans. */
 export function connect(operator: string, a: Operand, b: Operand): Operand {
   const isAnd = operator === '&&';
+  if (wider(a.type, b.type) !== 'boolean') throw new TypeError(`A loop has a number beside ${operator}`);
   if (b.cheap && a.constant === undefined)
     return { type: 'boolean', code: [a.code, b.code, isAnd ? OP.and : OP.or], cheap: a.cheap };
   return isAnd ? choose(a, b, constant('boolean', 0)) : choose(a, constant('boolean', 1), b);

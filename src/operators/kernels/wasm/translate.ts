@@ -105,6 +105,7 @@ class StatementWriter {
   }
 
   private depthOf(target: string): Bytes {
+    if (!this.targets.includes(target)) throw new SyntaxError(`A loop has nowhere to go for ${target}`);
     this.reached.add(target);
     return unsigned(this.targets.length - 1 - this.targets.lastIndexOf(target));
   }

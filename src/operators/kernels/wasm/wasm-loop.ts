@@ -90,11 +90,15 @@ export class WasmLoop {
     const params = this.names.map((name, at) => ({ name: name.replace('#', ''), kind: kindOf(args[at], name) }));
     const memory = poolMemory();
     if (!memory || params.length > MOST_PARAMS || this.body.length > MOST_CHARACTERS) return params;
-    this.translation = translate(params, this.body, this.resumedBy);
-    if (this.translation) {
+    try {
+      this.translation = translate(params, this.body, this.resumedBy);
+      if (!this.translation) return params;
       const { module, frame } = this.translation;
       const host = { ...frame.imports, memory };
       this.loop = new WebAssembly.Instance<{ loop: Compiled }>(new WebAssembly.Module(module), { host }).exports.loop;
+    } catch (error) {
+      // JavaScript gives the same answer more slowly, so only tests ask to hear of it.
+      if (process.env.PLANFRAME_STRICT_WASM) throw error;
     }
     return params;
   }
