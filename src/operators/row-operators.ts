@@ -1,4 +1,4 @@
-import type { ExplodeExec, FilterExec, ProjectExec, SampleExec } from '../planner/physical.js';
+import type { ExpandExec, ExplodeExec, FilterExec, ProjectExec, SampleExec } from '../planner/physical.js';
 import { perTask } from './kernels/per-task.js';
 import { createPredicate } from './kernels/predicate.js';
 import { createProjection } from './kernels/projection.js';
@@ -52,6 +52,21 @@ export function project(plan: ProjectExec, input: Batches, context: TaskContext)
     context,
     perTask(context, plan, () => createProjection(exprs, output, context)),
   );
+}
+
+export async function* expand(plan: ExpandExec, input: Batches, context: TaskContext): Batches {
+  const copies = plan.copies.map((exprs) => createProjection(exprs, plan.child.output, context));
+  const memory = context.arena();
+  try {
+    for await (const batch of input) {
+      for (const copy of copies) {
+        yield copy(batch, memory);
+        memory.reset();
+      }
+    }
+  } finally {
+    memory.reset();
+  }
 }
 
 /** Draws the gap to the next kept row, so a small sample costs little. */

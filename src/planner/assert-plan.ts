@@ -20,10 +20,10 @@ export interface PlanExpectations {
 const NODE_NAMES = [
   ...['FileScan', 'LocalTableScan', 'InMemoryTableScan', 'Scan', 'Project', 'Filter', 'HashAggregate', 'Union'],
   ...['BroadcastHashJoin', 'ShuffledHashJoin', 'SortMergeJoin', 'BroadcastNestedLoopJoin', 'NestedLoopJoin'],
-  ...['Exchange', 'BroadcastExchange', 'ReusedExchange', 'AQEShuffleRead', 'Coalesce', 'Generate', 'Sample'],
+  ...['Exchange', 'BroadcastExchange', 'ReusedExchange', 'AQEShuffleRead', 'Coalesce', 'Generate', 'Expand', 'Sample'],
   ...['Sort', 'TakeOrderedAndProject', 'CollectLimit', 'Window', 'WindowGroupLimit', 'CollectMetrics', 'BatchEvalJS'],
   // Only a Spark server plans these.
-  ...['CartesianProduct', 'SortAggregate', 'ObjectHashAggregate', 'Expand', 'LocalLimit', 'GlobalLimit'],
+  ...['CartesianProduct', 'SortAggregate', 'ObjectHashAggregate', 'LocalLimit', 'GlobalLimit'],
 ];
 
 function invalid(message: string): PlanframeError {

@@ -110,6 +110,11 @@ export interface ExplodeExec extends Unary<'explode'> {
   readonly element: Attribute;
 }
 
+/** Gives each batch once for each of `copies`, in turn. A copy has a column or a literal for each column of `output`. */
+export interface ExpandExec extends Unary<'expand'> {
+  readonly copies: readonly (readonly Expr[])[];
+}
+
 export interface SampleExec extends Unary<'sample'> {
   readonly fraction: number;
   readonly seed: number;
@@ -177,6 +182,7 @@ export type PhysicalPlan =
   | GroupLimitExec
   | UnionExec
   | ExplodeExec
+  | ExpandExec
   | SampleExec
   | CoalesceExec
   | ObserveExec

@@ -157,6 +157,8 @@ function derive(plan: PhysicalPlan, inputs: readonly Estimate[]): Estimate {
       const elements = widthOf(plan.list, input.widths) / Math.max(1, typeWidth(plan.element.type));
       return sized(plan.output, input.rows * Math.max(1, elements), input.widths);
     }
+    case 'expand':
+      return sized(plan.output, input.rows * plan.copies.length, input.widths);
     default:
       return sized(plan.output, input.rows, input.widths);
   }

@@ -67,7 +67,7 @@ test('rows that are already together are not copied for each count', async () =>
   const frame = open().fromRows(ROWS).repartition('key').groupBy('key');
   const { text, exchanges } = await frame.agg(countDistinct('text'), countDistinct('small')).plan();
   expect(exchanges.shuffle).toBe(1);
-  expect(text).not.toContain('Generate');
+  expect(text).not.toContain('Expand');
 });
 
 test('a distinct count of a key takes no second shuffle', async () => {

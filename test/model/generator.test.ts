@@ -73,6 +73,7 @@ test('every rule fires on some plan, and every physical operator is planned', as
     'TakeOrderedAndProject',
     'BatchEvalJS',
     'Generate',
+    'Expand',
   ];
   const rules = BATCHES.flatMap((batch) => batch.rules.map((rule) => rule.name));
   // That one needs files, which only some configurations have.

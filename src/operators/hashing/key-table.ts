@@ -1,11 +1,12 @@
 import { isNested, type DataType } from '../../planner/types.js';
+import { tightLoop } from '../kernels/tight-loop.js';
 import { NO_WORDS, zeroed, type Allocator } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import type { TaskContext } from '../task-context.js';
 import { VectorBuilder } from '../vectors/builder.js';
 import { rowNumbers } from '../vectors/copy-loops.js';
 import { sliceVector } from '../vectors/slice.js';
-import { allValid, setAtNulls, setNull } from '../vectors/validity.js';
+import { bitmapBytes, setAtNulls } from '../vectors/validity.js';
 import {
   cachedEntries,
   dictionaryVector,
@@ -180,11 +181,14 @@ export class KeyTable {
   }
 }
 
+const setUnlessNull = tightLoop<[nulls: Int32Array, validity: Uint8Array]>(
+  'nulls validity',
+  'validity[i >> 3] |= (nulls[i] ^ 1) << (i & 7); count += nulls[i];',
+);
+
 function validityOf(nulls: Int32Array, memory: Allocator): Uint8Array | null {
-  if (!nulls.includes(1)) return null;
-  const validity = allValid(nulls.length, memory);
-  for (let row = 0; row < nulls.length; row++) if (nulls[row] === 1) setNull(validity, row);
-  return validity;
+  const validity = zeroed(memory, Uint8Array, bitmapBytes(nulls.length));
+  return setUnlessNull(nulls.length, nulls, validity) > 0 ? validity : null;
 }
 
 /** The rows at which an `insert` made the groups from `before` to `after`. */

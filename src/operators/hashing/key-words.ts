@@ -32,17 +32,13 @@ function split(words: Int32Array, width: number, length: number, memory: Allocat
   return columns;
 }
 
-/** One zero and one NaN. */
-function normalizeFloats(values: NumberArray, columns: readonly Int32Array[]): void {
-  const [low, high] = [columns[0], columns.at(-1)!];
-  const nan = columns.length === 2 ? 0x7ff80000 : 0x7fc00000;
-  for (let row = 0; row < low.length; row++) {
-    const value = values[row];
-    if (value !== 0 && value === value) continue;
-    low[row] = 0;
-    high[row] = value === 0 ? 0 : nan;
-  }
-}
+/** One zero and one NaN. A float32's one word is both `low` and `high`. */
+const [normalizeSingles, normalizeDoubles] = ['0x7fc00000', '0x7ff80000'].map((nan) =>
+  tightLoop<[values: NumberArray, low: Int32Array, high: Int32Array]>(
+    'values low high',
+    `const value = values[i]; if (value === 0 || value !== value) { low[i] = 0; high[i] = value === 0 ? 0 : ${nan}; }`,
+  ),
+);
 
 /** The words of the given rows, a column for each word. A null's words are 0. The result may be the vector's own memory. */
 export function fixedWords(
@@ -59,7 +55,8 @@ export function fixedWords(
       ? [memory.array(Int32Array, length)]
       : split(viewAs(Int32Array, values), width, length, memory);
   if (values.BYTES_PER_ELEMENT < 4) columns[0].set(values.subarray(0, length));
-  if (isFloat(type)) normalizeFloats(values, columns);
+  if (isFloat(type))
+    (width === 2 ? normalizeDoubles : normalizeSingles)(length, values, columns[0], columns[width - 1]);
   if (validity) for (const column of columns) setAtNulls(length, validity, NO_WORDS, 0, column);
   return columns;
 }

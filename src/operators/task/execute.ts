@@ -4,7 +4,7 @@ import { children } from '../../planner/tree.js';
 import { aggregate } from '../aggregate/aggregate.js';
 import { rangeRows, readBlocks } from '../exchange/blocks.js';
 import { broadcastJoin, partitionJoin } from '../join/join.js';
-import { explode, filter, project, sample } from '../row-operators.js';
+import { expand, explode, filter, project, sample } from '../row-operators.js';
 import { scanSplits } from '../scan.js';
 import { groupLimit } from '../sort/group-limit.js';
 import { sort } from '../sort/sort.js';
@@ -97,6 +97,8 @@ export class Executor {
         return groupLimit(plan, input, task);
       case 'explode':
         return explode(plan, input, task);
+      case 'expand':
+        return expand(plan, input, task);
       case 'sample':
         return sample(plan, input, task);
       case 'observe':

@@ -11,7 +11,7 @@ import { asArguments, type Query } from './query.js';
 
 const IGNORE_ORDER = new Set(['sortArray', 'size', 'arrayContains']);
 /** What may stand between the last step of an aggregate without keys and its input. */
-const KEEP_ORDER = new Set(['exchange', 'shuffleRead', 'aggregate', 'explode', 'project']);
+const KEEP_ORDER = new Set(['exchange', 'shuffleRead', 'aggregate', 'explode', 'expand', 'project']);
 
 /** The columns whose elements' order can show in the values of `exprs`. */
 function orderRead(exprs: readonly Expr[]): Set<number> {

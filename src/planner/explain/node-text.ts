@@ -180,6 +180,11 @@ export function physicalText(plan: PhysicalPlan, nodeWithId: (id: number) => Phy
       return ['TakeOrderedAndProject', `(limit=${plan.count}, orderBy=[${formatSortKeys(plan.keys)}])`];
     case 'exchange':
       return ['Exchange', partitioningText(plan.partitioning)];
+    case 'expand':
+      return [
+        'Expand',
+        `[${plan.copies.map((copy) => `[${formatExprs(copy)}]`).join(', ')}], [${formatExprs(plan.output)}]`,
+      ];
     case 'broadcast':
       return ['BroadcastExchange', plan.keys.length > 0 ? `[${formatExprs(plan.keys)}]` : ''];
     case 'reusedExchange': {

@@ -115,6 +115,7 @@ function derive(plan: PhysicalPlan): Distribution {
     case 'join':
       return afterJoin(plan);
     case 'explode':
+    case 'expand':
       return within(plan, distributionOf(plan.child));
     case 'union':
       return afterUnion(plan);

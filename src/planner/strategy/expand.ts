@@ -1,15 +1,21 @@
-/*
- * Spark's Expand, made of a Generate: each row is copied once for each distinct count, and a copy has a value for its
- * own count alone. So one grouping removes the duplicates of them all.
- */
+// Each row is copied once for each distinct count, with a value for that count alone. So one grouping serves them all.
 import { formatExpr } from '../explain/expression-text.js';
-import { literal, newAttribute, passThrough, type Attribute, type Expr, type Named } from '../expression.js';
+import {
+  literal,
+  newAttribute,
+  nextId,
+  passThrough,
+  referencedIds,
+  type Attribute,
+  type Expr,
+  type Named,
+} from '../expression.js';
 import type { AggregateExec, AggregateItem, PhysicalPlan } from '../physical.js';
 import { TRUE, booleanCall } from '../rules/support/conditions.js';
-import { sameExpr } from '../rules/support/expressions.js';
+import { exprsOf, sameExpr } from '../rules/support/expressions.js';
 import { isOrderSensitive } from '../rules/support/traits.js';
-import { INT32, listOf } from '../types.js';
-import { above, projectExec } from './nodes.js';
+import { INT32 } from '../types.js';
+import { projectExec } from './nodes.js';
 
 /** An aggregate's input, with the keys and the arguments that read it. */
 export interface Expansion {
@@ -21,11 +27,6 @@ export interface Expansion {
   readonly values: readonly Named[];
   /** The other aggregates, which skip all but the first copy. */
   readonly riders: readonly AggregateItem[];
-}
-
-function onlyInCopy(copy: Attribute, number: number, value: Expr, otherwise = literal(null, value.type)): Expr {
-  const args = [booleanCall('eq', copy, literal(number, INT32)), value, otherwise];
-  return { kind: 'call', name: 'when', args, type: value.type };
 }
 
 export function expand(
@@ -46,23 +47,32 @@ export function expand(
   const copy = newAttribute('gid', INT32);
   // Row order survives only within one group, so aggregates that need it get a copy without values.
   const firstCounted = riders.some((item) => isOrderSensitive(item.expr)) ? 1 : 0;
+  const masked: { value: Expr; copyNumber: number; column: Attribute }[] = [];
+  const onlyInCopy = (copyNumber: number, value: Expr): Attribute => {
+    const column = newAttribute(formatExpr(value), value.type);
+    masked.push({ value, copyNumber, column });
+    return column;
+  };
   const parts = {
     keys: keys.map((key) => ({ ...key, expr: computed(key.expr) })),
-    values: counted.map((expr, at) => ({
-      expr: onlyInCopy(copy, firstCounted + at, computed(expr)),
-      column: newAttribute(formatExpr(expr), expr.type),
-    })),
+    values: counted.map((expr, at) => passThrough(onlyInCopy(firstCounted + at, computed(expr)))),
     riders: riders.map((item) => {
       const args = item.expr.args.length > 0 ? item.expr.args.map(computed) : [TRUE];
       // An aggregate skips the rows in which this argument is null.
       const at = item.expr.name === 'minBy' || item.expr.name === 'maxBy' ? 1 : 0;
-      return { ...item, expr: { ...item.expr, args: args.with(at, onlyInCopy(copy, 0, args[at])) } };
+      return { ...item, expr: { ...item.expr, args: args.with(at, onlyInCopy(0, args[at])) } };
     }),
   };
   const input = projectExec(child, inputs);
-  const list = literal([...Array(firstCounted + counted.length).keys()], listOf(INT32));
-  const output = [...input.output, copy];
-  return { ...parts, copy, rows: { kind: 'explode', ...above(input), output, list, element: copy } };
+  const read = referencedIds(exprsOf([...parts.keys, ...parts.riders]));
+  const common = input.output.filter(({ id }) => read.has(id));
+  const copies = Array.from({ length: firstCounted + counted.length }, (_, number) => [
+    ...common,
+    literal(number, INT32),
+    ...masked.map(({ value, copyNumber }) => (copyNumber === number ? value : literal(null, value.type))),
+  ]);
+  const output = [...common, copy, ...masked.map(({ column }) => column)];
+  return { ...parts, copy, rows: { kind: 'expand', id: nextId(), output, child: input, copies } };
 }
 
 /** `first` and `last` may count a null, so what they saw in the other copies is forgotten. Columns keep their places. */
@@ -71,8 +81,9 @@ export function withoutStrayStates(grouped: AggregateExec, copy: Attribute): Phy
   if (strays.length === 0) return grouped;
   const items = grouped.output.map((column) => {
     if (!strays.some((item) => item.column === column)) return passThrough(column);
-    const unseen = literal([null, false], column.type);
-    return { expr: onlyInCopy(copy, 0, column, unseen), column: newAttribute(column.name, column.type) };
+    const { name, type } = column;
+    const args = [booleanCall('eq', copy, literal(0, INT32)), column, literal([null, false], type)];
+    return { expr: { kind: 'call', name: 'when', args, type }, column: newAttribute(name, type) } satisfies Named;
   });
   return projectExec(grouped, items);
 }

@@ -135,6 +135,10 @@ export class Fingerprints {
       case 'explode':
         columns.set(plan.element.id, this.number('element', rowsAfter(of(plan.list))));
         return passing(rowsAfter(of(plan.list)));
+      case 'expand': {
+        const rows = rowsAfter(plan.copies.map(list).join(';'));
+        return { rows, columns: new Map(plan.output.map(({ id }, index) => [id, this.number('copied', rows, index)])) };
+      }
       case 'sort':
         return passing(rowsAfter(order(plan.keys)));
       case 'take':
