@@ -17,12 +17,12 @@ export type Route = { readonly buckets: number } & (
 export type Router = (batch: Batch, memory: Allocator) => Int32Array;
 
 const scaleHashes = tightLoop<[hashes: Int32Array, mask: number, scale: number]>(
-  'hashes mask# scale',
-  'hashes[i] = ((hashes[i] & mask) >>> 1) * scale;',
+  'hashes mask# scale#',
+  'hashes[i] = Math.floor((((hashes[i] & mask) >>> 1) * scale) / 4294967296);',
 );
 
 function toBuckets(hashes: Int32Array, buckets: number, hashMask: number): Int32Array {
-  scaleHashes(hashes.length, hashes, hashMask, buckets / 2 ** 31);
+  scaleHashes(hashes.length, hashes, hashMask, 2 * buckets);
   return hashes;
 }
 

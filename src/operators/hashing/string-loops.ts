@@ -31,6 +31,14 @@ const CHUNK_ROWS = 256;
 const pendingRows = threadArray(Int32Array, 3 * CHUNK_ROWS + 1);
 const SIZE = `pending[${3 * CHUNK_ROWS}]`;
 
+/** Once a dictionary's entries have been met, most chunks need no more than this. */
+const SKIP_IF_KNOWN = `
+  if (known.length > 0 && rows.length === 0 && validity.length === 0) {
+    let signs = 0;
+    for (let i = first; i < last; i++) signs |= out[i] = known[codes[i]];
+    if (signs >= 0) continue;
+  }`;
+
 const LIST_PENDING = `
   for (let i = first; i < last; i++) {
     const row = rows.length > 0 ? rows[i] : i;
@@ -78,6 +86,7 @@ function searchLoop(whenAbsent: string): (length: number, ...args: unknown[]) =>
     for (let first = from; first < out.length; first = (first + ${CHUNK_ROWS}) | 0) {
       const last = Math.min(out.length, first + ${CHUNK_ROWS}) | 0;
       let count = 0;
+      ${SKIP_IF_KNOWN}
       ${LIST_PENDING}
       ${FETCH}
       for (let at = 0; at < count; at = (at + 3) | 0) {

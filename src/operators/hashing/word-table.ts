@@ -18,6 +18,7 @@ export interface WordIndex {
 /** A direct index may have this many slots for each key that it could hold. */
 const DIRECT_SLOTS_PER_KEY = 12;
 const MOST_DIRECT_SLOTS = 2 ** 25;
+const SAMPLED_ROWS = 1024;
 
 function widen(range: [number, number], words: Int32Array, from: number, to: number): void {
   if (from === to) return;
@@ -70,7 +71,10 @@ export class WordTable {
 
   private makeRoom(words: readonly Int32Array[], from: number, to: number): void {
     const keys = this.index.size + to - from;
-    this.rebuild(this.index.hashMask === -1 ? this.directRanges(words, from, to, keys) : null, keys);
+    // Keys that are far apart mostly show it in their first rows.
+    const mayFit =
+      this.index.hashMask === -1 && this.directRanges(words, from, Math.min(to, from + SAMPLED_ROWS), keys);
+    this.rebuild(mayFit && to > from + SAMPLED_ROWS ? this.directRanges(words, from, to, keys) : mayFit || null, keys);
   }
 
   private directRanges(words: readonly Int32Array[], from: number, to: number, keys: number): Int32Array | null {

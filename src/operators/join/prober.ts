@@ -6,7 +6,7 @@ import { zeroed } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
 import type { TaskContext } from '../task-context.js';
 import { gather4, rowNumbers } from '../vectors/copy-loops.js';
-import { gatherColumns, gatherPresent } from '../vectors/gather.js';
+import { allPresent, gatherColumns, gatherPresent } from '../vectors/gather.js';
 import { constantVector } from '../vectors/values.js';
 import { denseBatch, type Batch, type Vector } from '../vectors/vector.js';
 import type { Matcher, Matches } from './matchers.js';
@@ -113,8 +113,8 @@ export class Prober {
 
   private lookUp(batch: Batch, only: Int32Array): Batch {
     const all = { probe: rowNumbers(batch.length), build: only };
-    const pairs = this.keepsProbe ? all : matchedPairs(only, this.batchMemory);
-    return this.rowsOf(this.outputs, batch, pairs, pairs.probe.length === batch.length);
+    if (this.keepsProbe || allPresent(only)) return this.rowsOf(this.outputs, batch, all, true);
+    return this.rowsOf(this.outputs, batch, matchedPairs(only, this.batchMemory));
   }
 
   private *combine(batch: Batch, matches: Matches): Iterable<Batch> {

@@ -43,13 +43,27 @@ export function greatestWord(words: Int32Array, start: number, end: number): num
   return highest(end - start, words, start);
 }
 
+const CACHE_LINE_BYTES = 64;
+const touchLines = tightLoop<[bytes: Uint8Array]>('bytes', `count ^= bytes[Math.imul(i, ${CACHE_LINE_BYTES})];`);
+const [LEAST_FETCHED_BYTES, MOST_FETCHED_BYTES] = [2 ** 17, 2 ** 23];
+
+/** Call it before `visits` scattered accesses. Reading in order fills the cache several times as fast as they would. */
+export function prefetch(array: NumberArray, visits: number): void {
+  const { byteLength } = array;
+  const lines = Math.floor(byteLength / CACHE_LINE_BYTES);
+  if (byteLength >= LEAST_FETCHED_BYTES && byteLength <= MOST_FETCHED_BYTES && visits >= 2 * lines)
+    touchLines(lines, viewAs(Uint8Array, array));
+}
+
 export function gather4(from: Int32Array, rows: Int32Array, to: Int32Array, at: number): void {
+  prefetch(from, rows.length);
   gatherWords(rows.length, from, rows, to, at);
 }
 
 /** Copies `rows` of a fixed-width column to `to`, from row `at` on. */
 export function gatherFixed(from: NumberArray, width: number, rows: Int32Array, to: NumberArray, at: number): void {
   const size = from.BYTES_PER_ELEMENT * width;
+  prefetch(from, rows.length);
   if (size === 1) gatherOctets(rows.length, viewAs(Uint8Array, from), rows, viewAs(Uint8Array, to), at);
   else if (size === 4) gatherWords(rows.length, viewAs(Int32Array, from), rows, viewAs(Int32Array, to), at);
   else if (width === 2 && from.byteOffset % 8 === 0) gatherLongs(rows.length, asLongs(from), rows, asLongs(to), at);
@@ -116,6 +130,7 @@ export function gatherRanges(
 ): void {
   const work = rows.length + (((starts[at + rows.length] - starts[at]) * size) >>> 6);
   const [source, target] = [viewAs(Uint8Array, from), viewAs(Uint8Array, to)];
+  prefetch(from, rows.length);
   copyRanges(work, source, viewOf(from), offsets, rows, target, viewOf(to), starts, at, Math.log2(size));
 }
 

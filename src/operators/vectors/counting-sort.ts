@@ -1,5 +1,6 @@
 import { tightLoop } from '../kernels/tight-loop.js';
 import { zeroed, type Allocator } from '../memory/allocator.js';
+import { prefetch } from './copy-loops.js';
 
 export interface KeyOrder {
   /** Where each key's rows start in the order, and where the last one's end. */
@@ -30,6 +31,7 @@ export function orderByKey(keys: Int32Array, keyCount: number, memory: Allocator
   countKeys(keys.length, keys, starts.fill(0));
   for (let key = 0; key < keyCount; key++) starts[key + 1] += starts[key];
   const order = memory.array(Int32Array, keys.length);
+  prefetch(order, keys.length);
   place(keys.length, keys, starts, order);
   // Placing moved each start on to the next key's.
   starts.copyWithin(1, 0, keyCount)[0] = 0;

@@ -39,7 +39,13 @@ export function gatherPresent(vector: Vector, rows: Int32Array, memory: Allocato
   return gatherWith(vector, rows, gatherValidity(vector.validity, rows, memory), memory);
 }
 
-const signsOf = tightLoop<[rows: Int32Array]>('rows', 'count |= rows[i];');
+const signsOf = tightLoop<[rows: Int32Array]>('rows', 'if (rows[i] < 0) return -1;');
+
+/** Whether no row is negative. */
+export function allPresent(rows: Int32Array): boolean {
+  return signsOf(rows.length, rows) === 0;
+}
+
 const clampRows = tightLoop<[rows: Int32Array, clamped: Int32Array, present: Uint8Array]>(
   'rows clamped present',
   'const row = rows[i], sign = row >> 31; clamped[i] = row & ~sign; present[i >> 3] ^= sign & (1 << (i & 7));',
@@ -47,7 +53,7 @@ const clampRows = tightLoop<[rows: Int32Array, clamped: Int32Array, present: Uin
 
 /** As `gather`, for several columns of one length. */
 export function gatherColumns(columns: readonly Vector[], rows: Int32Array, memory: Allocator): Vector[] {
-  if (signsOf(rows.length, rows) >= 0) return columns.map((column) => gatherPresent(column, rows, memory));
+  if (allPresent(rows)) return columns.map((column) => gatherPresent(column, rows, memory));
   const clamped = memory.array(Int32Array, rows.length);
   const present = allValid(rows.length, memory);
   clampRows(rows.length, rows, clamped, present);

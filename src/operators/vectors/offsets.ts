@@ -1,6 +1,7 @@
 import { tightLoop } from '../kernels/tight-loop.js';
 import { PlanframeError } from '../../planner/errors.js';
 import { NO_BYTES, type Allocator } from '../memory/allocator.js';
+import { prefetch } from './copy-loops.js';
 import { nullAt } from './validity.js';
 
 const sumSizes = tightLoop<
@@ -35,6 +36,7 @@ export function gatherOffsets(
   to: Int32Array,
   at: number,
 ): number {
+  prefetch(from, rows.length);
   return checkOffset(to[at] + sumSizes(rows.length, from, rows, validity ?? NO_BYTES, to, at + 1, to[at]));
 }
 
