@@ -1,8 +1,8 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import { THREADS } from './threads.js';
 
-export async function openDuckDB() {
-  const instance = await DuckDBInstance.create(':memory:', { threads: String(THREADS) });
+export async function openDuckDB(threads = THREADS) {
+  const instance = await DuckDBInstance.create(':memory:', { threads: String(threads) });
   const connection = await instance.connect();
   return {
     run: (sql) => connection.run(sql),

@@ -25,6 +25,10 @@ export function grownCopy<T extends NumberArray>(memory: Allocator, array: T, le
   return grown;
 }
 
+export function copyOf<T extends NumberArray>(array: T, memory: Allocator): T {
+  return grownCopy(memory, array, array.length);
+}
+
 /** Ordinary garbage-collected memory, for what is small or is handed to the user. */
 export const heap: GrowingAllocator = {
   array: (type, length) => new type(new ArrayBuffer(length * type.BYTES_PER_ELEMENT), 0, length),

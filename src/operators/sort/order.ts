@@ -1,5 +1,5 @@
-import { tightLoop } from '../kernels/tight-loop.js';
 import type { Arena } from '../memory/arena.js';
+import { countUp } from '../vectors/copy-loops.js';
 import type { Vector } from '../vectors/vector.js';
 import { ASCENDING, keyComparator, rowComparator, type Direction, type RowComparator } from './compare.js';
 import { sortByWords, type SortBuffers } from './radix.js';
@@ -10,8 +10,6 @@ export const ORDER_BYTES_PER_ROW = 16;
 
 /** Strings that part one by one, ever deeper, would overflow the stack. Past this, rows are compared instead. */
 const MOST_NESTING = 200;
-
-const countUp = tightLoop<[rows: Int32Array]>('rows', 'rows[i] = i;');
 
 /** One part of a key. Rows that tie on it go on to `next`. */
 interface Step {

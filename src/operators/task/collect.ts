@@ -1,8 +1,8 @@
 import { STRING } from '../../planner/types.js';
 import { Interner } from '../hashing/interner.js';
-import { grownCopy, heap, type Allocator } from '../memory/allocator.js';
+import { copyOf, heap, type Allocator } from '../memory/allocator.js';
 import type { Batches, TaskContext } from '../task-context.js';
-import { copyBytes, copyRows, flatten } from '../vectors/flatten.js';
+import { copyRows, flatten } from '../vectors/flatten.js';
 import { gatherValidity } from '../vectors/validity.js';
 import {
   cachedEntries,
@@ -34,16 +34,21 @@ export function copyBatch({ length, columns, selection }: Batch): Batch {
   );
 }
 
+/** For arrays that are about to be written whole, where clearing them would take as long again. */
+const uncleared: Allocator = {
+  array: (type, length) => new type(Buffer.allocUnsafeSlow(length * type.BYTES_PER_ELEMENT).buffer, 0, length),
+};
+
 /** Copies what `collect` gave on a worker out of the pool. */
 export function takeOut(batches: readonly Batch[]): Batch[] {
   const copies = new Map<Vector, Vector>();
   const copy = (column: Vector): Vector => {
-    if (column.layout !== 'dictionary') return flatten(column, heap);
+    if (column.layout !== 'dictionary') return flatten(column, uncleared);
     const { validity, codes, entries } = column;
-    if (!copies.has(entries)) copies.set(entries, flatten(entries, heap));
+    if (!copies.has(entries)) copies.set(entries, flatten(entries, uncleared));
     return dictionaryVector(
-      validity && copyBytes(validity, heap),
-      grownCopy(heap, codes, codes.length),
+      validity && copyOf(validity, heap),
+      copyOf(codes, uncleared),
       copies.get(entries) as BytesVector,
     );
   };
@@ -75,7 +80,7 @@ class ResultColumn {
     this.interner.identify(column as DictionaryVector | BytesVector, selection, true, codes);
     const validity = selection
       ? gatherValidity(column.validity, selection, memory)
-      : column.validity && copyBytes(column.validity, memory);
+      : column.validity && copyOf(column.validity, memory);
     this.coded.push({ codes, validity });
     const { size } = this.interner.strings;
     const allDiffer = this.rows >= LEAST_CODED_ROWS && size > 0.99 * this.rows;

@@ -134,7 +134,7 @@ export function gatherRanges(
   copyRanges(work, source, viewOf(from), offsets, rows, target, viewOf(to), starts, at, Math.log2(size));
 }
 
-const countUp = tightLoop<[rows: Int32Array]>('rows', 'rows[i] = i;');
+export const countUp = tightLoop<[rows: Int32Array]>('rows', 'rows[i] = i;');
 const POOLED_ROWS = 2 ** 16;
 const pooledSequence = threadArray(Int32Array, POOLED_ROWS);
 let sequence: Int32Array = new Int32Array(0);

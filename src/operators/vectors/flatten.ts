@@ -1,4 +1,4 @@
-import { copyInto, heap, type Allocator } from '../memory/allocator.js';
+import { copyInto, copyOf, heap, type Allocator } from '../memory/allocator.js';
 import { gather4, gatherFixed, gatherRanges } from './copy-loops.js';
 import { elementRows, gatherOffsets, shiftOffsets } from './offsets.js';
 import { sliceVector } from './slice.js';
@@ -56,16 +56,10 @@ export function copyRows(vector: Vector, rows: Int32Array, memory: Allocator): V
   }
 }
 
-export function copyBytes(bytes: Uint8Array, memory: Allocator): Uint8Array {
-  const copy = memory.array(Uint8Array, bytes.length);
-  copyInto(copy, bytes, 0);
-  return copy;
-}
-
 /** A compact copy: no dictionary at any depth, and offsets from 0. */
 export function flatten(vector: Vector, memory: Allocator): Vector {
   const { type, length } = vector;
-  const validity = vector.validity && copyBytes(vector.validity.subarray(0, bitmapBytes(length)), memory);
+  const validity = vector.validity && copyOf(vector.validity.subarray(0, bitmapBytes(length)), memory);
   switch (vector.layout) {
     case 'fixed': {
       const { array, width } = storageOf(type)!;
@@ -85,7 +79,7 @@ export function flatten(vector: Vector, memory: Allocator): Vector {
       offsets[0] = 0;
       shiftOffsets(vector.offsets, offsets, 0);
       return vector.layout === 'bytes'
-        ? bytesVector(type, validity, offsets, copyBytes(vector.bytes.subarray(start, end), memory))
+        ? bytesVector(type, validity, offsets, copyOf(vector.bytes.subarray(start, end), memory))
         : listVector(type, validity, offsets, flatten(sliceVector(vector.child, start, end, heap), memory));
     }
   }

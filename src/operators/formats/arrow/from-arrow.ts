@@ -1,6 +1,5 @@
 import { elementType, fieldsOf, type DataType } from '../../../planner/types.js';
-import { heap, zeroed, type Allocator } from '../../memory/allocator.js';
-import { copyBytes } from '../../vectors/flatten.js';
+import { copyOf, heap, zeroed, type Allocator } from '../../memory/allocator.js';
 import { gather } from '../../vectors/gather.js';
 import { checkOffset } from '../../vectors/offsets.js';
 import { bitmapBytes, sliceValidity } from '../../vectors/validity.js';
@@ -20,7 +19,7 @@ function copyValidity(data: ArrowData, start: number, length: number, memory: Al
   if (length === 0 || data.nullCount === 0 || !data.nullBitmap?.length) return null;
   const first = data.offset + start;
   const bits = elements(Uint8Array, data.nullBitmap, 0, bitmapBytes(first + length));
-  return copyBytes(sliceValidity(bits, first, first + length, memory)!, memory);
+  return copyOf(sliceValidity(bits, first, first + length, memory)!, memory);
 }
 
 /** Offsets from 0, and where the rows' contents start in the source. */
@@ -51,7 +50,7 @@ function copyOffsets({ data, start, length, memory }: Rows): { offsets: Int32Arr
 function copyRanges(rows: Rows, type: DataType): Vector {
   const { offsets, first } = copyOffsets(rows);
   const source = elements(Uint8Array, rows.data.values, first, offsets[rows.length]);
-  return bytesVector(type, rows.validity, offsets, copyBytes(source, rows.memory));
+  return bytesVector(type, rows.validity, offsets, copyOf(source, rows.memory));
 }
 
 /** A view is four words: the length, then either the bytes themselves or a prefix, a buffer's number and an offset. */
