@@ -92,14 +92,26 @@ export function decimalToNumber(digits: Exact, scale: number): number {
   return Number(`${digits}e${-scale}`);
 }
 
+const MOST_QUICK_DIGITS = 1e12;
+
+/** Code for the double `x` rounded to `scale` places, as `numberToDecimal` rounds it. `slow` is for a large one. */
+export function roundedCode(x: string, scale: number, slow: string): string | undefined {
+  if (scale < 0 || scale > 15) return undefined;
+  const power = `${POWERS[scale]}.0`;
+  const whole = `Math.floor(Math.abs(${x}) * ${power})`;
+  const digits = `(${whole} + +(Math.abs(${x}) >= (${whole} + 0.5) / ${power}))`;
+  return `(${whole} < ${MOST_QUICK_DIGITS} ? ((${x} < 0 ? -1 : 1) * ${digits}) / ${power} + 0 : ${slow})`;
+}
+
 /** The digits at `scale` of the number as it prints, rounded half-up: 2.675 gives 268, though the double is a little less. */
 export function numberToDecimal(value: number, precision: number, scale: number): Exact | undefined {
   if (scale >= 0 && scale <= MAX_EXACT_POWER) {
-    const scaled = value * Number(POWERS[scale]);
-    const nearest = Math.round(scaled);
-    // Away from a tie, the product's error cannot change the answer.
-    if (Math.abs(scaled) < 1e12 && Math.abs(scaled - nearest) < 0.499) {
-      return fitsPrecision(nearest, precision) ? nearest + 0 : undefined;
+    const [size, power] = [Math.abs(value), Number(POWERS[scale])];
+    const whole = Math.floor(size * power);
+    if (whole < MOST_QUICK_DIGITS) {
+      // The tie has few digits, so the double nearest to it prints as it.
+      const digits = whole + Number(size >= (whole + 0.5) / power);
+      return fitsPrecision(digits, precision) ? (value < 0 ? 0 - digits : digits) : undefined;
     }
   }
   return parseDecimal(String(value), precision, scale);

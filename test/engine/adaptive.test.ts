@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { broadcast, col, concat, count, lit, sum, when } from '../../src/index.js';
+import { Window, broadcast, col, concat, count, lit, max, sum, when } from '../../src/index.js';
 import { open, range, usedBytes } from './support.js';
 
 describe.each([0, 2])('with %i workers', (workers) => {
@@ -65,4 +65,61 @@ describe('a join in which one key holds 90% of the rows', () => {
     const heavy = (await groups.collect()).filter((row) => row.key === 1);
     expect(heavy).toEqual([{ key: 1, rows: 450_000, ids: ids - (10 * 50_000 * 49_999) / 2 }]);
   });
+});
+
+describe('the keys of a filtered broadcast', () => {
+  function shop(options = {}) {
+    const session = open({ broadcastThreshold: 4000, ...options });
+    const table = (length, schema, row) =>
+      session.fromRows(
+        Array.from({ length }, (_, id) => row(id)),
+        schema,
+      );
+    return {
+      lines: table(8000, { order: 'int32', price: 'int32' }, (id) => [id >> 2, id]),
+      orders: table(1900, { order: 'int32', customer: 'int32' }, (id) => [id, id % 11 === 0 ? null : id % 100]),
+      few: table(100, { customer: 'int32', age: 'int32' }, (id) => [id, id])
+        .filter(col('age').lt(5))
+        .drop('age'),
+    };
+  }
+
+  async function check(query, isFiltered, options = {}) {
+    const [adapted, fixed] = [true, false].map((adaptive) => query(shop({ ...options, adaptive })));
+    const sorted = async (frame) => (await frame.collect()).map((row) => JSON.stringify(row)).sort();
+    expect(await sorted(adapted)).toEqual(await sorted(fixed));
+    const ran = await adapted.explain('analyze');
+    expect(/LeftSemi.*\n[^]*ReusedExchange \[customer\]/.test(ran)).toBe(isFiltered);
+    return ran;
+  }
+
+  test.each([0, 2])('thin a shuffle below, which can then be broadcast, with %i workers', async (workers) => {
+    const ran = await check(({ lines, orders, few }) => lines.join(orders, 'order').join(few, 'customer'), true, {
+      workers,
+    });
+    expect(ran).not.toMatch(/ShuffledHashJoin/);
+    // Five customers have 19 orders each, of which 7 in all name none.
+    expect(ran).toMatch(/Exchange hashpartitioning\(order.*rows: 88,/);
+  });
+
+  test('pass through an aggregate on them', () =>
+    check(({ orders, few }) => orders.groupBy('customer').count().join(few, 'customer'), true));
+
+  test.each(
+    Object.entries({
+      'an outer join keeps the other rows': ({ lines, orders, few }) =>
+        lines.join(orders, 'order').join(few, 'customer', 'left'),
+      'an anti join wants them': ({ lines, orders, few }) => lines.join(orders, 'order').join(few, 'customer', 'anti'),
+      'the key is computed': ({ lines, orders, few }) =>
+        lines.join(orders, 'order').withColumn('customer', col('customer').mod(7)).join(few, 'customer'),
+      'the key is an aggregate': ({ orders, few }) =>
+        orders.groupBy(col('order').mod(900).as('part')).agg(max('customer').as('customer')).join(few, 'customer'),
+      'a window needs every row': ({ orders, few }) =>
+        orders.withColumn('n', count().over(Window.partitionBy(col('order').mod(9)))).join(few, 'customer'),
+      'the shuffle is read twice': ({ orders, few }) => {
+        const counts = orders.groupBy('customer').count();
+        return counts.join(few, 'customer').union(counts);
+      },
+    }),
+  )('thin nothing where %s', (_, query) => check(query, false));
 });

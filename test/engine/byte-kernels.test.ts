@@ -1,4 +1,4 @@
-// Kernels that test strings as UTF-8 and look up the parts of dates, against JavaScript's own strings and dates.
+// Kernels that work on strings as UTF-8, or have quick ways with numbers and dates, against plain JavaScript.
 import { describe, expect, test } from 'vitest';
 import * as pf from '../../src/index.js';
 import { watchWasm } from '../support/wasm.js';
@@ -51,6 +51,10 @@ describe('strings', () => {
       'a%': /^a/,
       '%😀': /😀$/u,
       '%é%': /é/,
+      'a%a': /^a.*a$/,
+      '%a%b': /a.*b$/,
+      '%a%%a%': /a.*a/,
+      'a%ab%b': /^a.*ab.*b$/,
       '50\\%': /^50%$/,
     };
     const listed = ['', 'è', 'aab'];
@@ -60,6 +64,98 @@ describe('strings', () => {
     for (const [at, value] of values.entries())
       expect(await results([value])).toEqual(expected.map((row) => [row[at]]));
   });
+});
+
+describe('strings that a kernel makes', () => {
+  const LONG = 'A long text, with spaces. '.repeat(9);
+  const TEXTS = ['', ' ', '  Mid dle ', '@AZ[`az{', 'Straße', '😀é😀x', 'seven..', 'eight...', 'nine.....', LONG, null];
+  const rows = Array.from({ length: 2400 }, (_, id) => ({
+    a: TEXTS[id % 11],
+    b: TEXTS[Math.floor(id / 11) % 11],
+    from: (id % 13) - 6,
+    count: [-1, 0, 1, 3, 2 ** 31 - 1][id % 5],
+  }));
+  const [a, b] = [col('a'), col('b')];
+  const cut = ({ a, from, count }) => {
+    const first = from < 0 ? [...a].length + from : Math.max(from - 1, 0);
+    return [...a].filter((_, at) => at >= first && at < first + count).join('');
+  };
+  const ofA = (model) => (row) => (row.a === null ? null : model(row));
+
+  test.each(
+    Object.entries({
+      length: [pf.length(a), ofA(({ a }) => [...a].length)],
+      substring: [pf.substring(a, col('from'), col('count')), ofA(cut)],
+      trim: [
+        pf.concat(pf.ltrim(a), lit('|'), pf.rtrim(a), pf.trim(a)),
+        ofA(({ a }) => `${a.trimStart()}|${a.trimEnd()}${a.trim()}`),
+      ],
+      upper: [pf.upper(a), ofA(({ a }) => a.toUpperCase())],
+      'lower of a part': [pf.lower(pf.substring(a, col('from'), col('count'))), ofA((row) => cut(row).toLowerCase())],
+      concatWs: [pf.concatWs('–', a, b, a), ({ a, b }) => [a, b, a].filter((part) => part !== null).join('–')],
+      choices: [
+        pf.when(col('from').gt(2), pf.coalesce(a, b, lit('none'))).when(col('from').lt(0), pf.concat(b, a)),
+        ({ a, b, from }) => (from > 2 ? (a ?? b ?? 'none') : from < 0 && a !== null && b !== null ? b + a : null),
+      ],
+      'a choice with a string from JavaScript': [
+        pf.coalesce(a, col('from').cast('string')),
+        ({ a, from }) => a ?? `${from}`,
+      ],
+    }),
+  )('%s', async (name, [value, model]) => {
+    const wasm = watchWasm();
+    const frame = open().fromRows(rows, { a: 'string', b: 'string', from: 'int32', count: 'int32' });
+    const expected = rows.map((row) => ({ x: model(row) }));
+    expect(await frame.select(value.as('x')).collect()).toEqual(expected);
+    expect(wasm.rows > 0).toBe(!name.includes('JavaScript'));
+    expect(await frame.limit(99).select(value.as('x')).collect()).toEqual(expected.slice(0, 99));
+    expect(await frame.cache().select(value.as('x')).collect()).toEqual(expected);
+  });
+});
+
+test.each([
+  ['in no order', (id) => id % 7],
+  ['in runs', (id) => Math.floor(id / 6000)],
+])('aggregates that keep strings drop those that they replace, with keys %s', async (_, keyOf) => {
+  const text = (id) => (id % 9 === 4 ? null : `${String(id).padStart(5, '0')}é${'x'.repeat(id % 50)}`);
+  const rows = Array.from({ length: 42_000 }, (_, id) => ({ key: keyOf(id), id, text: text(id) }));
+  const frame = open({ tuning: { batchRows: 3000 } }).fromRows(rows, { key: 'int32', id: 'int32', text: 'string' });
+  const picks = [pf.min('text'), pf.max('text'), pf.first('text'), pf.last('text'), pf.maxBy(pf.upper('text'), 'id')];
+  const found = await frame
+    .groupBy('key')
+    .agg(...picks)
+    .orderBy('key')
+    .collect();
+  const expected = [...Array(7).keys()].map((key) => {
+    const texts = rows.filter((row) => row.key === key).map((row) => row.text);
+    const present = texts.filter((own) => own !== null);
+    return [key, present[0], present.at(-1), texts[0], texts.at(-1), texts.at(-1)?.toUpperCase() ?? null];
+  });
+  expect(found.map(Object.values)).toEqual(expected);
+});
+
+test('isIn finds integers of any size among many', async () => {
+  const listed = [...Array(40).keys()].flatMap((at) => [at * 2 ** 32, -7 * at]);
+  const values = Array.from({ length: 3000 }, (_, at) => listed[at % 80] + (at % 3));
+  const frame = open().fromRows(
+    [...values, 2n ** 60n, null].map((x) => [x]),
+    { x: 'int64' },
+  );
+  const found = await frame.select(col('x').isIn(listed).as('found')).collect();
+  expect(found.map((row) => row.found)).toEqual([...values.map((x) => listed.includes(x)), false, null]);
+});
+
+test('round goes by the digits that a number prints with, at a tie and just beside it', async () => {
+  const thousandths = Array.from({ length: 6000 }, (_, at) => (at - 3000) * 35);
+  const rounded = (digits) => (Math.sign(digits) * Math.floor((Math.abs(digits) + 5) / 10)) / 100 + 0;
+  const frame = open().fromRows(
+    thousandths.map((digits) => [digits / 1000]),
+    { x: 'float64' },
+  );
+  const found = await frame.select(pf.round('x', 2), pf.round(col('x').times(1 - 2 ** -52), 2)).collect();
+  expect(found.map(Object.values)).toEqual(
+    thousandths.map((digits) => [rounded(digits), rounded(digits - Math.sign(digits))]),
+  );
 });
 
 test('parts of dates are right inside their tables, at the ends, and beyond', async () => {

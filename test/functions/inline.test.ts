@@ -6,11 +6,11 @@ import { heap } from '../../src/operators/memory/allocator.js';
 import { readValue, vectorFromValues } from '../../src/operators/vectors/values.js';
 import { denseBatch } from '../../src/operators/vectors/vector.js';
 import { PlanframeError } from '../../src/planner/errors.js';
-import { newAttribute } from '../../src/planner/expression.js';
+import { literal, newAttribute } from '../../src/planner/expression.js';
 import { castTo } from '../../src/planner/functions/cast.js';
 import { allFunctions, makeCall, scalarFunction } from '../../src/planner/functions/registry.js';
 import { parseType } from '../../src/planner/type-parser.js';
-import { formatType } from '../../src/planner/types.js';
+import { FLOAT64, INT32, formatType } from '../../src/planner/types.js';
 import { toExact } from '../../src/planner/values.js';
 import { fakeContext } from '../operators/support.js';
 import { watchWasm } from '../support/wasm.js';
@@ -60,13 +60,20 @@ function attempt(run) {
 function callsOf(name) {
   const columns = TYPES.map((type) => newAttribute('x', type));
   const argLists = [...columns.map((a) => [a]), ...columns.flatMap((a) => columns.map((b) => [a, b]))];
+  if (name === 'round')
+    return [0, 2, 15].map((places) => makeCall(name, [newAttribute('x', FLOAT64), literal(places, INT32)]));
   return argLists
     .map((args) => attempt(() => (name === 'cast' ? castTo(args[0], args.at(-1).type) : makeCall(name, args))))
     .filter((call) => call.kind === 'call' && call.args.every((arg) => arg.kind === 'column'));
 }
 
 const inputsOf = (call) =>
-  fc.sample(fc.tuple(...call.args.map((arg) => VALUES[formatType(arg.type)])), { seed: 7, numRuns: 150 });
+  fc.sample(
+    fc.tuple(
+      ...call.args.map((arg) => (arg.kind === 'literal' ? fc.constant(arg.value) : VALUES[formatType(arg.type)])),
+    ),
+    { seed: 7, numRuns: 150 },
+  );
 
 describe.each(allFunctions().filter((definition) => 'inline' in definition))('$name', ({ name }) => {
   const definition = scalarFunction(name);
@@ -99,7 +106,8 @@ describe.each(allFunctions().filter((definition) => 'inline' in definition))('$n
       if (definition.inline!(['a', 'b'].slice(0, call.args.length), call, 'slow') === undefined) continue;
       const bound = definition.bind!(call, { timeZone: 'UTC' });
       const input = call.args.map((arg) => newAttribute('x', arg.type));
-      const project = createProjection([{ ...call, args: input }], input, fakeContext({ batchRows: 1 }));
+      const args = call.args.map((arg, at) => (arg.kind === 'literal' ? arg : input[at]));
+      const project = createProjection([{ ...call, args }], input, fakeContext({ batchRows: 1 }));
       for (const values of inputsOf(call)) {
         const vectors = input.map(({ type }, at) => vectorFromValues(type, [values[at]], heap));
         const [actual, expected] = [

@@ -99,6 +99,17 @@ describe('ranges', () => {
     fc.assert(property, SEEDED);
   });
 
+  test('also where the first keys have few values', () => {
+    const words = ['view', 'viewed', 'buy', null];
+    const rows = randomNumbers(3000).map((x, id) => [words[id % 4], id % 7 === 0 ? null : id % 5, Math.floor(x * 90)]);
+    const order = [UP, { descending: true, nullsFirst: false }, UP];
+    const sample = rows.filter(([word], id) => id % 3 === 0 && word !== 'viewed');
+    for (const layout of ['plain', 'few entries', 'many entries']) {
+      const { bounds, ranges } = rangesOf([STRING, FLOAT64, FLOAT64], order, sample, rows, 60, layout);
+      expect(ranges).toEqual(rows.map((row) => bounds.filter((bound) => rowOrder(order)(bound, row) < 0).length));
+    }
+  });
+
   test('are even, around a key that holds half the rows', () => {
     const rows = randomNumbers(10_000).map((x, id) => [id % 2 ? -1 : x]);
     const { ranges } = rangesOf([FLOAT64], [UP], rows, rows, 11);

@@ -4,6 +4,7 @@ import type { BuildSide } from '../../operators/join/build-side.js';
 import type { Sink, TaskResult } from '../../operators/task/task.js';
 import { asBroadcastJoin, fitsBroadcast } from '../../planner/adaptive.js';
 import { nextId, type SortKey } from '../../planner/expression.js';
+import { rowsBeforeFilter, withKeyFilter } from '../../planner/key-filter.js';
 import type { BroadcastExec, ExchangeExec, JoinExec, PhysicalPlan, TakeExec } from '../../planner/physical.js';
 import { reliesOnDistribution } from '../../planner/strategy/distribution.js';
 import { allNodes } from '../../planner/strategy/nodes.js';
@@ -69,7 +70,10 @@ export class Scheduler {
     // Unwinds the stack, so that a plan of any depth can be walked.
     await undefined;
     if (node.kind === 'reusedExchange') await this.prepare(this.reused.get(node.target)!);
-    let adapted = node.kind === 'join' && this.query.action.settings.adaptive ? await this.adaptJoin(node) : node;
+    let adapted =
+      node.kind === 'join' && this.query.action.settings.adaptive
+        ? await this.filterByKeys(await this.adaptJoin(node))
+        : node;
     const inputs: PhysicalPlan[] = [];
     for (const child of children(adapted)) inputs.push(await this.prepare(child));
     adapted = withChildren(adapted, inputs);
@@ -101,6 +105,19 @@ export class Scheduler {
     }
     const other = join.build === 'left' ? 'right' : 'left';
     return measured[other] < measured[join.build] ? { ...join, build: other } : join;
+  }
+
+  private async filterByKeys(join: JoinExec): Promise<JoinExec> {
+    if (join.strategy !== 'broadcastHash' || (join.type !== 'inner' && join.type !== 'semi')) return join;
+    const build = join[join.build];
+    const broadcast = build.kind === 'reusedExchange' ? this.reused.get(build.target)! : build;
+    const before = rowsBeforeFilter(broadcast);
+    if (!before) return join;
+    await this.prepare(build);
+    const share = this.query.metrics.get(broadcast.id)!.rows / before;
+    const filtered = withKeyFilter(join, share, ({ id }) => this.reused.has(id) || this.prepared.has(id));
+    if (filtered) this.reused.set(broadcast.id, broadcast);
+    return filtered ?? join;
   }
 
   private fitsMemory(bytes: number): boolean {

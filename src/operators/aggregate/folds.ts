@@ -6,6 +6,7 @@ import type { Groups } from '../hashing/runs.js';
 import { Code } from '../kernels/code.js';
 import { Kernel } from '../kernels/kernel.js';
 import { store } from '../kernels/store.js';
+import { TextBuffer } from '../kernels/text-buffer.js';
 import { tightLoop } from '../kernels/tight-loop.js';
 import type { Allocator } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
@@ -15,7 +16,7 @@ import { ColumnWriter } from '../vectors/writer.js';
 import type { Accumulator } from './accumulator.js';
 import { moments } from './moments.js';
 import { byPosition, extreme, extremeBy } from './picks.js';
-import { StateLayout, type Fold } from './state-layout.js';
+import { StateLayout, type Fold, type Overflow } from './state-layout.js';
 import { avg, count, sum } from './sums.js';
 
 /** The aggregates whose state has a fixed size. */
@@ -41,11 +42,25 @@ const NO_NUMBERS = new Float64Array(0);
 
 const startEmpty = tightLoop<[numbers: Float64Array, at: number]>('numbers at#', 'numbers[at + i] = -0;');
 
+const LEAST_COMPACTED_BYTES = 2 ** 16;
+const moveStrings = tightLoop<
+  [numbers: Float64Array, stride: number, place: number, from: Uint8Array, to: Uint8Array, used: Int32Array]
+>(
+  'numbers stride# place# from to used',
+  `const at = (Math.imul(i, stride) + place) | 0, size = numbers[at] | 0;
+  copyBytes(to, from, used[0], numbers[at + 1] | 0, size);
+  numbers[at + 1] = used[0];
+  used[0] += size;`,
+);
+
 /** Runs several aggregates, and their arguments, in one generated loop over one row of state a group. */
 export class Folds implements Accumulator {
   private readonly arena: Arena;
   private readonly stride: number;
-  private readonly maps: Map<number, unknown>[];
+  private readonly overflow: Overflow;
+  /** Where in a group's numbers each string has its size, which its start follows. */
+  private readonly stringPlaces: readonly number[];
+  private compactedBytes = 0;
   private readonly updater: Kernel;
   private readonly readers = new Map<boolean, Kernel>();
   private numbers: Float64Array = NO_NUMBERS;
@@ -59,8 +74,12 @@ export class Folds implements Accumulator {
     const measured = new StateLayout(new Code(), '', '', 0);
     this.foldsIn(measured);
     this.stride = measured.numbers;
-    this.maps = Array.from({ length: measured.objects }, () => new Map());
+    this.stringPlaces = measured.strings.map((before) => this.stride - before - 2);
     this.arena = context.arena();
+    this.overflow = {
+      maps: Array.from({ length: measured.objects }, () => new Map()),
+      texts: new TextBuffer(this.arena),
+    };
     const exprs = items.flatMap((item) => (item.state ? [item.state] : item.expr.args));
     this.updater = new Kernel(exprs, input, context, (translator, eachRow) => {
       const layout = this.layoutOf(translator.code, `${translator.code.setup('X[2]')}[i]`, false);
@@ -77,12 +96,14 @@ export class Folds implements Accumulator {
   }
 
   get bytes(): number {
-    return this.maps.reduce((total, map) => total + map.size * BYTES_PER_MAP_ENTRY, this.arena.bytes);
+    return this.overflow.maps.reduce((total, map) => total + map.size * BYTES_PER_MAP_ENTRY, this.arena.bytes);
   }
 
   update(batch: Batch, { ids, runs }: Groups, groupCount: number): void {
     this.makeRoom(groupCount);
-    this.updater.run(batch, [this.numbers, this.maps, ids], runs);
+    this.updater.run(batch, [this.numbers, this.overflow, ids], runs);
+    if (this.overflow.texts.used[0] > 2 * this.compactedBytes + 8 * this.groupCount + LEAST_COMPACTED_BYTES)
+      this.compactTexts();
   }
 
   output(start: number, end: number, final: boolean, memory: Allocator): Vector[] {
@@ -90,15 +111,27 @@ export class Folds implements Accumulator {
     const types = this.items.map(({ expr }) => (final ? expr.type : stateType(expr)));
     const writers = types.map((type) => new ColumnWriter(type, end - start, memory));
     if (!this.readers.has(final)) this.readers.set(final, this.reader(types, final));
-    this.readers.get(final)!.run(denseBatch(end - start, []), [this.numbers, this.maps, start, writers]);
+    this.readers.get(final)!.run(denseBatch(end - start, []), [this.numbers, this.overflow, start, writers]);
     return writers.map((writer) => writer.finish(end - start));
   }
 
   reset(): void {
     this.arena.reset();
     this.numbers = NO_NUMBERS;
-    this.groupCount = 0;
-    for (const map of this.maps) map.clear();
+    this.groupCount = this.compactedBytes = 0;
+    this.overflow.texts = new TextBuffer(this.arena);
+    for (const map of this.overflow.maps) map.clear();
+  }
+
+  /** Drops the strings that others have replaced. */
+  private compactTexts(): void {
+    const [old, kept] = [this.overflow.texts, new TextBuffer(this.arena)];
+    kept.reserve(old.used[0]);
+    for (const place of this.stringPlaces)
+      moveStrings(this.groupCount, this.numbers, this.stride, place, old.bytes, kept.bytes, kept.used);
+    this.arena.free(old.bytes);
+    this.overflow.texts = kept;
+    [this.compactedBytes] = kept.used;
   }
 
   private makeRoom(groupCount: number): void {

@@ -11,7 +11,7 @@ import type { Cell, Fold, StateLayout } from './state-layout.js';
 function keepIf(code: Code, beats: Comparison, best: Cell, candidate: Term, alsoKeep?: () => void): void {
   code.unless(candidate.isNull, () => {
     const wins = code.variable('true');
-    if (candidate.form === 'plain') candidate.value();
+    if (candidate.form === 'plain' && !candidate.utf8) candidate.value();
     code.block(`if ${best.filled}`, () => code.line(`${wins} = ${compare(code, beats, candidate, best.read())};`));
     code.block(`if (${wins})`, () => {
       best.write({ ...candidate, isNull: 'false' });

@@ -1,6 +1,13 @@
 import { isNested, isWide, type DataType } from '../../planner/types.js';
 import type { Code } from '../kernels/code.js';
-import { asStruct, filler, plain, structTerm, valueOf, type Term } from '../kernels/term.js';
+import { asStruct, filler, plain, structTerm, valueOf, type PlainTerm, type Term } from '../kernels/term.js';
+import { BufferCode, utf8Term, type TextBuffer } from '../kernels/text-buffer.js';
+
+/** The parts of the groups' state that fit no float64. */
+export interface Overflow {
+  readonly maps: readonly Map<number, unknown>[];
+  texts: TextBuffer;
+}
 
 /** A place in each group's state for one value, null at first. */
 export interface Cell {
@@ -10,13 +17,22 @@ export interface Cell {
   write(term: Term): void;
 }
 
+interface Content {
+  read(isNull: string): Term;
+  write(term: Term): void;
+}
+
 /**
  * Hands out the parts of a group's state while a kernel is written. Every kernel of an aggregation asks for the same
- * parts in the same order. The kernel's `X[0]` holds the numbers, a row for each group, and `X[1]` the rest.
+ * parts in the same order. The kernel's `X[0]` holds the numbers, a row for each group, and `X[1]` is an
+ * `Overflow`.
  */
 export class StateLayout {
   numbers = 0;
   objects = 0;
+  /** For each string in the state, how many numbers were handed out before its start and its size. */
+  readonly strings: number[] = [];
+  private texts: BufferCode | undefined;
   private readonly saves: string[] = [];
 
   /** `group` is the code for the group's number, and `row` for where its `stride` numbers start. */
@@ -45,7 +61,7 @@ export class StateLayout {
 
   /** Code for a Map from group to whatever does not fit a float64. */
   map(): string {
-    return this.code.setup(`X[1][${this.objects++}]`);
+    return this.code.setup(`X[1].maps[${this.objects++}]`);
   }
 
   cell(type: DataType): Cell {
@@ -62,7 +78,26 @@ export class StateLayout {
     };
   }
 
-  private content(type: DataType): { read(isNull: string): Term; write(term: Term): void } {
+  private text(): Content {
+    const { code } = this;
+    const texts = (this.texts ??= new BufferCode(code, code.setup('X[1].texts')));
+    this.strings.push(this.numbers);
+    const [start, size] = [this.number(), this.number()];
+    return {
+      read: (isNull) =>
+        utf8Term(
+          code,
+          { bytes: texts.bytes, start: code.constant(`${start} | 0`), size: code.constant(`${size} | 0`) },
+          isNull,
+        ),
+      write(term) {
+        const kept = texts.collect(() => texts.add(term as PlainTerm));
+        code.line(`${start} = ${kept.start}; ${size} = ${kept.size};`);
+      },
+    };
+  }
+
+  private content(type: DataType): Content {
     const { code, group } = this;
     if (type.kind === 'struct') {
       const cells = type.fields.map((field) => this.cell(field.type));
@@ -74,7 +109,8 @@ export class StateLayout {
         },
       };
     }
-    if (isNested(type) || type.kind === 'string' || type.kind === 'binary') {
+    if (type.kind === 'string') return this.text();
+    if (isNested(type) || type.kind === 'binary') {
       const values = this.map();
       return {
         read: (isNull) => plain(type, code.constant(`${isNull} ? ${filler(type)} : ${values}.get(${group})`), isNull),

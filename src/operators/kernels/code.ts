@@ -2,7 +2,7 @@
  * The text of one kernel as it is written. The kernel takes `P` (values from `param`), `C` (the batch's columns),
  * `S` (its selection), `R` (its runs), `n` (its length) and `X` (whatever its owner passes for this batch). Its head runs once a batch.
  * Its body can become WebAssembly where it uses only numbers, and typed arrays that the head has named.
- * There, `WASM` is true, and `int64At` and `setInt64` move a pair of words as one.
+ * There, `WASM` is true, `int64At` and `setInt64` move a pair of words as one, and `copyBytes` is built in.
  */
 export class Code {
   readonly params: unknown[] = [];
@@ -11,6 +11,8 @@ export class Code {
   scratchArrays = 0;
   /** Most rows need strings, so WebAssembly is not worth trying. */
   handlesText = false;
+  /** Strings are made as UTF-8. That is tried first, and given up if the kernel turns out to handle text anyway. */
+  textAsBytes = false;
   /** The names that the head declares. Those of 32-bit integers end in `#`. */
   readonly declared: string[] = [];
   private readonly head: string[] = [];
@@ -18,6 +20,7 @@ export class Code {
   private body: string[] = [];
   private scopes = [new Map<unknown, unknown>()];
   private names = 0;
+  private rowStart = 0;
 
   name(): string {
     return `v${this.names++}`;
@@ -25,6 +28,15 @@ export class Code {
 
   line(text: string): void {
     this.body.push(text);
+  }
+
+  /** Writes the first line of a row's code. */
+  startRow(text: string): void {
+    this.rowStart = this.body.push(text) - 1;
+  }
+
+  startRowWith(text: string): void {
+    this.body[this.rowStart] += text;
   }
 
   constant(expression: string): string {
@@ -107,8 +119,8 @@ export class Code {
 
   /** Declares a function of the row `r`, which runs the code from `write` at most once a row, and gives its name. */
   rowFunction(write: () => string): string {
-    const outer = { body: this.body, scopes: this.scopes, loopDepth: this.loopDepth };
-    Object.assign(this, { body: [], scopes: [new Map()], loopDepth: 0 });
+    const outer = { body: this.body, scopes: this.scopes, loopDepth: this.loopDepth, textAsBytes: this.textAsBytes };
+    Object.assign(this, { body: [], scopes: [new Map()], loopDepth: 0, textAsBytes: false });
     const [row, result, name] = [this.lasting('-1'), this.lasting('null'), this.name()];
     const value = write();
     this.head.push(`const ${name} = (r) => { if (${row} === r) return ${result};`, this.body.join('\n'));

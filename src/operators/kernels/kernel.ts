@@ -34,6 +34,8 @@ type Writer = (translator: Translator, eachRow: (write: () => void) => void) => 
 export class Kernel {
   private readonly facts = new ExpressionFacts();
   private readonly positions: readonly number[];
+  /** A loop over a list could fill a buffer with one row's strings. */
+  private readonly mayKeepBytes: boolean;
   private readonly loops = new Map<string, Generated>();
 
   constructor(
@@ -44,6 +46,7 @@ export class Kernel {
   ) {
     const read = new Set(exprs.flatMap((expr) => this.facts.of(expr).columns));
     this.positions = input.flatMap((column, position) => (read.has(column.id) ? [position] : []));
+    this.mayKeepBytes = !exprs.some((expr) => this.facts.of(expr).loops);
   }
 
   /** `runs` has where each run of rows starts, and where the last one ends. */
@@ -63,21 +66,28 @@ export class Kernel {
     return staysScript ? found.loop.runScript(args, 0, turns, 0) : found.loop.run(args, turns, work);
   }
 
-  private generate(shape: string, columns: readonly Vector[], inRuns: boolean): Generated {
+  private generate(
+    shape: string,
+    columns: readonly Vector[],
+    inRuns: boolean,
+    textAsBytes = this.mayKeepBytes,
+  ): Generated {
     const code = new Code();
+    code.textAsBytes = textAsBytes;
     code.block('for (; i < end; i++) row:', () => {
       // With the shape in its text, a function meets one kind of array at each place.
       const position = `const r = ${shape}\n`;
-      if (!inRuns) code.line(position);
+      if (!inRuns) code.startRow(position);
       const runLoop = `for (let k = R[i], stop = R[i + 1]; k < stop; k++)`;
       this.write(new Translator(code, this.facts, this.context, this.input, columns), (writeRow) => {
         if (!inRuns) return writeRow();
         code.block(runLoop, () => {
-          code.line(position);
+          code.startRow(position);
           writeRow();
         });
       });
     });
+    if (textAsBytes && code.handlesText) return this.generate(shape, columns, inRuns, false);
     code.line('return count;');
     const { head, body } = code.text();
     const loop = remembered(`${head}\n${body}`, () => new RowLoop(head, code.declared, body));

@@ -19,6 +19,8 @@ const ARGS = ['P', 'C', 'S', 'R', 'n', 'X'];
 const PROGRESS = ['i', 'end', 'count'];
 /** Each time that WebAssembly gives up in a batch, JavaScript takes this many times as many rows. */
 const STRETCH_GROWTH = 4;
+/** Unless it got through this many rows first, which repays the call. */
+const WORTHWHILE_ROWS = 512;
 
 /**
  * A kernel's text, ready to run. WebAssembly runs the rows that need only numbers, and leaves any other to JavaScript,
@@ -61,6 +63,7 @@ export class RowLoop {
       const exit = this.wasm.run(values, work) as Exit | undefined;
       if (!exit) return this.runScript(args, row, turns, count);
       const [reason, first, second] = exit;
+      if (exit[3] - row >= WORTHWHILE_ROWS) stretch = 1;
       [, , , row, count] = exit;
       if (reason === GAVE_UP) {
         const end = Math.min(turns, row + stretch);

@@ -1,11 +1,13 @@
 import type { Call, Literal } from '../../planner/expression.js';
-import { BOOLEAN, fieldsOf } from '../../planner/types.js';
+import { BOOLEAN, fieldsOf, isFloat, type DataType } from '../../planner/types.js';
 import type { Exact, Value } from '../../planner/values.js';
 import { COMPARISONS, compare, comparesByIdentity, order, type Comparison } from './compare.js';
 import { DATE_FORMS } from './date-parts.js';
+import { integerSet, isMember } from './integer-set.js';
 import { perTask } from './per-task.js';
 import { Random } from './random.js';
 import { Slot, asStruct, either, guarded, plain, structTerm, valueOf, type Term } from './term.js';
+import { TEXT_PART_FORMS } from './text-parts.js';
 import { TEXT_FORMS } from './text-tests.js';
 import type { Code } from './code.js';
 import type { Form } from './translator.js';
@@ -81,6 +83,11 @@ function extreme(beats: Comparison): Form {
 /** Up to this many numbers or strings, comparing beats a lookup. */
 const MOST_COMPARED = 12;
 
+function integersOf(type: DataType, values: ReadonlySet<Value>): Float64Array | undefined {
+  const present = [...values].filter((value) => value !== null);
+  return !isFloat(type) && present.every((value) => typeof value === 'number') ? integerSet(present) : undefined;
+}
+
 const isIn: Form = (call, translator, bindings) => {
   const { code } = translator;
   const [subject, ...candidates] = call.args;
@@ -96,9 +103,12 @@ const isIn: Form = (call, translator, bindings) => {
       typeof candidate.value === 'number'
         ? `${valueOf(code, term)} === ${code.param(candidate.value)}`
         : compare(code, 'eq', term, translator.term(candidate));
-    const found = code.constant(
-      isFew ? candidates.map(equals).join(' || ') : `${code.param(values)}.has(${valueOf(code, term)})`,
-    );
+    const lookUp = (): string => {
+      const integers = perTask(translator.context, values, () => integersOf(subject.type, values));
+      const value = valueOf(code, term);
+      return integers ? isMember(code, integers, value) : `${code.param(values)}.has(${value})`;
+    };
+    const found = code.constant(isFew ? candidates.map(equals).join(' || ') : lookUp());
     return plain(BOOLEAN, found, values.has(null) ? code.constant(`!${found}`) : 'false');
   });
 };
@@ -168,6 +178,7 @@ export const SCALAR_FORMS: ReadonlyMap<string, Form> = new Map([
     tryDivide,
     rand,
     ...TEXT_FORMS,
+    ...TEXT_PART_FORMS,
     ...DATE_FORMS,
   }),
 ]);

@@ -2,7 +2,8 @@ import { elementType, isWide, type DataType } from '../../planner/types.js';
 import { writeDecimal, writeInt64 } from '../vectors/exact.js';
 import { storageOf } from '../vectors/vector.js';
 import type { Code } from './code.js';
-import { asList, asStruct, valueOf, type Term } from './term.js';
+import { asList, asStruct, valueOf, type Term, type Utf8 } from './term.js';
+import { copyUtf8 } from './text-buffer.js';
 
 /** The kernel's names for a `ColumnWriter` and its current arrays. */
 interface Target {
@@ -57,6 +58,15 @@ function storeList(code: Code, { type, writer, values }: Target, row: string, te
   );
 }
 
+function storeUtf8(code: Code, { writer, values }: Target, row: string, text: Utf8): void {
+  const bytes = code.lasting(`${writer}.bytes`);
+  const start = code.constant(`${values}[${row}]`);
+  const end = code.constant(`${start} + ${text.size}`);
+  code.line(`if (${end} > ${bytes}.length) { retry: ${writer}.makeRoom(${end}); ${bytes} = ${writer}.bytes; }`);
+  copyUtf8(code, bytes, start, text);
+  code.line(`${values}[${row} + 1] = ${end};`);
+}
+
 function storePresent(code: Code, target: Target, row: string, term: Term): void {
   const { type, writer, values } = target;
   if (type.kind === 'list' || type.kind === 'map') return storeList(code, target, row, term);
@@ -64,6 +74,7 @@ function storePresent(code: Code, target: Target, row: string, term: Term): void
     const struct = asStruct(code, term);
     return target.fields.forEach((field, index) => storeAt(code, field, row, struct.field(index)));
   }
+  if (term.form === 'plain' && term.utf8) return storeUtf8(code, target, row, term.utf8());
   const value = valueOf(code, term);
   code.handlesText ||= !storageOf(type);
   if (isWide(type)) storeWide(code, target, row, value);

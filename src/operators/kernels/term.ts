@@ -1,5 +1,6 @@
 import { elementType, fieldsOf, isFloat, isNested, type DataType } from '../../planner/types.js';
 import type { Code } from './code.js';
+import { scratchOf, utf8Term } from './text-buffer.js';
 
 interface TermBase {
   readonly type: DataType;
@@ -18,7 +19,7 @@ export interface Utf8 {
 export interface PlainTerm extends TermBase {
   readonly form: 'plain';
   value(): string;
-  /** For a string that is stored or is a literal. Ask only where it is not null. */
+  /** For a string that is at hand as UTF-8. Ask only where it is not null. */
   utf8?(): Utf8;
 }
 
@@ -106,7 +107,7 @@ export function box(code: Code, term: Term): string {
 /** Local variables in which branches and loops leave a value. It starts as null. A struct takes variables for each field. */
 export class Slot {
   private readonly isNull: string;
-  private readonly held: string | readonly Slot[];
+  private readonly held: string | Utf8 | Slot[];
   private takesNull = false;
 
   constructor(
@@ -114,8 +115,9 @@ export class Slot {
     private readonly type: DataType,
   ) {
     this.isNull = code.variable('true');
-    this.held =
-      type.kind === 'struct' ? type.fields.map((field) => new Slot(code, field.type)) : code.variable(filler(type));
+    if (type.kind === 'struct') this.held = type.fields.map((field) => new Slot(code, field.type));
+    else if (type.kind !== 'string' || !code.textAsBytes) this.held = code.variable(filler(type));
+    else this.held = { bytes: scratchOf(code).bytes, start: code.variable('0'), size: code.variable('0') };
   }
 
   assign(term: Term): void {
@@ -125,6 +127,7 @@ export class Slot {
     if (term.isNull === 'true') return;
     code.unless(term.isNull, () => {
       if (typeof held === 'string') return code.line(`${held} = ${valueOf(code, term)};`);
+      if (!Array.isArray(held)) return this.assignText(held, term as PlainTerm);
       const struct = asStruct(code, term);
       held.forEach((slot, index) => slot.assign(struct.field(index)));
     });
@@ -135,8 +138,19 @@ export class Slot {
     const { code, held, type } = this;
     const isNull = assigned && !this.takesNull ? 'false' : code.constant(this.isNull);
     if (typeof held === 'string') return plain(type, code.constant(held), isNull);
+    if (!Array.isArray(held))
+      return utf8Term(code, { ...held, start: code.constant(held.start), size: code.constant(held.size) }, isNull);
     const fields = held.map((slot) => slot.read(assigned));
     return structTerm(type, fields, isNull);
+  }
+
+  /** No variable of WebAssembly can hold an array, so each branch's string goes to the same one. */
+  private assignText(held: Utf8, term: PlainTerm): void {
+    const scratch = scratchOf(this.code);
+    const given = term.utf8?.();
+    const add = (): void => scratch.add(given ? utf8Term(this.code, given) : term);
+    const { start, size } = given?.bytes === held.bytes ? given : scratch.collect(add);
+    this.code.line(`${held.start} = ${start}; ${held.size} = ${size};`);
   }
 }
 

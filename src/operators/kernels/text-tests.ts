@@ -47,43 +47,54 @@ const endsWith: Test = (code, text, part) => {
   return isAt(code, text, offset, part, `${offset} >= 0`);
 };
 
+/** The first offset of `part` in `text` from `from` on, or -1. `part` is not empty. */
+function find(code: Code, text: Utf8, part: Utf8, from: string): string {
+  const found = code.variable('-1');
+  const first = code.constant(`${part.bytes}[${part.start}]`);
+  code.loop(from, code.constant(`(${text.size} - ${part.size} + 1) | 0`), (offset) => {
+    code.line(`if (${text.bytes}[${text.start} + ${offset}] !== ${first}) continue;`);
+    const same = sharedBytes(code, text, offset, part, part.size);
+    code.line(`if (${same} === ${part.size}) { ${found} = ${offset}; break; }`);
+  });
+  return found;
+}
+
 const contains: Test = (code, text, part) => {
   const found = code.variable(`${part.size} === 0`);
-  code.unless(found, () => {
-    const first = code.constant(`${part.bytes}[${part.start}]`);
-    code.loop('0', code.constant(`(${text.size} - ${part.size} + 1) | 0`), (offset) => {
-      code.line(`if (${text.bytes}[${text.start} + ${offset}] !== ${first}) continue;`);
-      const same = sharedBytes(code, text, offset, part, part.size);
-      code.line(`if (${same} === ${part.size}) { ${found} = true; break; }`);
-    });
-  });
+  code.unless(found, () => code.line(`${found} = ${find(code, text, part, '0')} >= 0;`));
   return found;
 };
 
-/** `plainPart` stands in for the second argument. */
-function search(test: Test, plainPart?: string): Form {
+function search(test: Test): Form {
   return (call, translator, bindings) =>
-    translator.strict(call, bindings, ([text, second]) => {
+    translator.strict(call, bindings, ([text, part]) => {
       const { code } = translator;
-      const part = plainPart === undefined ? second : { ...second, utf8: () => utf8OfLiteral(code, plainPart) };
       const both = bothUtf8(text, part);
-      return plain(BOOLEAN, code.constant(both ? test(code, ...both) : translator.callOn(call, [text, second])));
+      return plain(BOOLEAN, code.constant(both ? test(code, ...both) : translator.callOn(call, [text, part])));
     });
 }
 
-/** A pattern that is plain text, but for a `%` at either end. */
-const SIMPLE_PATTERN = /^(%?)([^%_\\]*)(%?)$/;
+/** `pieces` are the plain text around a pattern's `%` signs. */
+function matchesPieces(code: Code, text: Utf8, pieces: readonly string[]): string {
+  const [first, last] = [pieces[0], pieces.at(-1)!].map((piece) => utf8OfLiteral(code, piece));
+  if (pieces.length === 1) return equalBytes(code, text, first);
+  const beforeLast = { ...text, size: code.constant(`(${text.size} - ${last.size}) | 0`) };
+  const matches = code.variable(`${startsWith(code, beforeLast, first)} && ${endsWith(code, text, last)}`);
+  const offset = code.variable(first.size);
+  for (const piece of pieces.slice(1, -1).filter(Boolean)) {
+    code.block(`if (${matches})`, () => {
+      const part = utf8OfLiteral(code, piece);
+      const found = find(code, beforeLast, part, offset);
+      code.line(`${matches} = ${found} >= 0; ${offset} = (${found} + ${part.size}) | 0;`);
+    });
+  }
+  return matches;
+}
 
 const like: Form = (call, translator, bindings) => {
   const { kind, value } = call.args[1] as Literal;
-  const match = kind === 'literal' && typeof value === 'string' && SIMPLE_PATTERN.exec(value);
-  if (!match) return undefined;
-  const [, before, part, after] = match;
-  return search(before ? (after ? contains : endsWith) : after ? startsWith : equalBytes, part)(
-    call,
-    translator,
-    bindings,
-  );
+  if (kind !== 'literal' || typeof value !== 'string' || /[_\\]/.test(value)) return undefined;
+  return search((code, text) => matchesPieces(code, text, value.split('%')))(call, translator, bindings);
 };
 
 export const TEXT_FORMS: Readonly<Record<string, Form>> = {

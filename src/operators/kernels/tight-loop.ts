@@ -7,9 +7,12 @@ const LEAST_WASM_ROWS = 192;
 
 type Loop<Args extends unknown[]> = (length: number, ...args: Args) => number;
 
-/** A body may call this, on two of its Uint8Arrays. */
-function copyBytes(to: Uint8Array, from: Uint8Array, at: number, start: number, count: number): void {
-  copyInto(to, from.subarray(start, start + count), at);
+const LONGEST_LOOPED_COPY = 64;
+
+/** A body may call this, on two of its Uint8Arrays. The ranges must not overlap. */
+export function copyBytes(to: Uint8Array, from: Uint8Array, at: number, start: number, count: number): void {
+  if (count > LONGEST_LOOPED_COPY) copyInto(to, from.subarray(start, start + count), at);
+  else for (let k = 0; k < count; k++) to[at + k] = from[start + k];
 }
 
 /**

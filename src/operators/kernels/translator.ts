@@ -132,6 +132,8 @@ export class Translator {
     const sample = this.samples[position];
     if (sample.layout !== 'dictionary' || sample.type.kind !== 'string') return undefined;
     if (call.name === 'isNull' || call.name === 'isNotNull') return undefined;
+    // Only a test's results are remembered in a form that WebAssembly can read.
+    if (code.textAsBytes && call.type.kind !== 'boolean') return undefined;
     const vector = code.setup(`C[${position}]`);
     const entry = code.constant(
       `${this.term(this.input[position]).isNull} ? 0 : ${code.setup(`${vector}.codes`)}[r] + 1`,

@@ -1,26 +1,13 @@
+import { FLOAT64 } from '../../planner/types.js';
+import { heap } from '../memory/allocator.js';
 import type { Arena } from '../memory/arena.js';
+import { rowNumbers } from '../vectors/copy-loops.js';
 import { copyRows } from '../vectors/flatten.js';
-import type { Vector } from '../vectors/vector.js';
-import { rowComparator, type Direction } from './compare.js';
+import { constantVector } from '../vectors/values.js';
+import { fixedVector, isValid, type Vector } from '../vectors/vector.js';
+import { ASCENDING, keyComparator, rowComparator, type Direction } from './compare.js';
 import { sortedOrder } from './order.js';
-import { commonStem, exactPrefixLimit, writePrefixes } from './prefix.js';
-
-/** With many cells a bound, most cells hold none, and a row in such a cell needs no search. */
-const CELLS_PER_BOUND = 16;
-const LEAST_CELLS = 1024;
-
-/** The bounds' prefixes, and an even grid over them. */
-interface Grid {
-  readonly stem: Uint8Array;
-  readonly prefixes: Float64Array;
-  readonly origin: number;
-  readonly scale: number;
-  /** For each cell, and one past the last: how many bounds lie in the cells before it. */
-  readonly boundsBefore: Int32Array;
-}
-
-const grids = new WeakMap<readonly Vector[], Grid>();
-let rowPrefixes = new Float64Array(0);
+import { assignByPrefix } from './range-grid.js';
 
 /** Sorted, distinct rows that cut the sample into even ranges: at most `partitions - 1`, and fewer where keys repeat. */
 export function chooseBounds(
@@ -44,26 +31,71 @@ export function chooseBounds(
   return sampleKeys.map((key) => copyRows(key, rows, arena));
 }
 
-/** Never falls as `prefix` rises. */
-function cellOf(prefix: number, origin: number, scale: number, lastCell: number): number {
-  const cell = (prefix - origin) * scale;
-  return cell >= lastCell ? lastCell : cell > 0 ? cell | 0 : 0;
+/** One key's distinct values among the bounds, in order. */
+interface KeyBounds {
+  readonly values: readonly [Vector];
+  readonly direction: Direction;
 }
 
-function buildGrid(bounds: Vector, direction: Direction): Grid {
-  const rows = { length: bounds.length, selection: null };
-  const stem = commonStem(bounds, rows);
-  const prefixes = new Float64Array(bounds.length);
-  writePrefixes(bounds, direction, rows, prefixes, stem);
-  const cells = Math.max(LEAST_CELLS, bounds.length * CELLS_PER_BOUND);
-  const least = prefixes.find(Number.isFinite) ?? 0;
-  const cellWidth = ((prefixes.findLast(Number.isFinite) ?? 0) - least) / (cells - 4);
-  const scale = Number.isFinite(cellWidth) && Number.isFinite(1 / cellWidth) ? 1 / cellWidth : 1;
-  const origin = least - 2 / scale;
-  const boundsBefore = new Int32Array(cells + 1);
-  for (const prefix of prefixes) boundsBefore[cellOf(prefix, origin, scale, cells - 1) + 1]++;
-  for (let cell = 0; cell < cells; cell++) boundsBefore[cell + 1] += boundsBefore[cell];
-  return { stem, prefixes, origin, scale, boundsBefore };
+/** Where bounds tie on their first key, prefixes settle little. Rows are then ranked key by key, into one number. */
+interface Packing {
+  readonly keys: readonly KeyBounds[];
+  readonly bounds: readonly [Vector];
+}
+
+const packings = new WeakMap<readonly Vector[], Packing | null>();
+
+function distinctInOrder(key: Vector, direction: Direction): Vector {
+  const compare = keyComparator(key, key, direction);
+  const sorted = Int32Array.from(rowNumbers(key.length)).sort(compare);
+  const rows = sorted.filter((row, at) => at === 0 || compare(sorted[at - 1], row) !== 0);
+  return copyRows(key, rows, heap);
+}
+
+/** For each row: twice the number of values before it, plus 1 if it equals the next. */
+function ranksAmong(key: Vector, length: number, among: KeyBounds): Int32Array {
+  const ranks = new Int32Array(length);
+  if (key.layout === 'dictionary' && key.entries.length < length / 2) {
+    const { codes, entries, validity } = key;
+    const ofEntries = ranksAmong(entries, entries.length, among);
+    const [ofNull] = ranksAmong(constantVector(key.type, null, 1, heap), 1, among);
+    for (let row = 0; row < length; row++) ranks[row] = isValid(validity, row) ? ofEntries[codes[row]] : ofNull;
+    return ranks;
+  }
+  const [values] = among.values;
+  assignByPrefix([key], length, among.values, [among.direction], ranks);
+  const compare = keyComparator(values, key, among.direction);
+  for (let row = 0; row < length; row++) {
+    const before = ranks[row];
+    ranks[row] = 2 * before + Number(before < values.length && compare(before, row) === 0);
+  }
+  return ranks;
+}
+
+const rankCount = ({ values }: KeyBounds): number => 2 * values[0].length + 1;
+
+/** Numbers that compare with those of the bounds as the rows do with the bounds. */
+function packed(keys: readonly Vector[], length: number, among: readonly KeyBounds[]): Vector {
+  const numbers = new Float64Array(length);
+  keys.forEach((key, index) => {
+    const [ranks, count] = [ranksAmong(key, length, among[index]), rankCount(among[index])];
+    for (let row = 0; row < length; row++) numbers[row] = numbers[row] * count + ranks[row];
+  });
+  return fixedVector(FLOAT64, length, null, numbers);
+}
+
+function packingOf(bounds: readonly Vector[], directions: readonly Direction[]): Packing | null {
+  if (!packings.has(bounds)) {
+    const { length } = bounds[0];
+    const keys = directions.map((direction, at): KeyBounds => ({
+      values: [distinctInOrder(bounds[at], direction)],
+      direction,
+    }));
+    const suits =
+      keys[0].values[0].length < length / 2 && keys.reduce((all, key) => all * rankCount(key), 1) <= 2 ** 53;
+    packings.set(bounds, suits ? { keys, bounds: [packed(bounds, length, keys)] } : null);
+  }
+  return packings.get(bounds)!;
 }
 
 /**
@@ -77,27 +109,7 @@ export function assignRanges(
   directions: readonly Direction[],
   out: Int32Array,
 ): void {
-  let grid = grids.get(bounds);
-  if (!grid) grids.set(bounds, (grid = buildGrid(bounds[0], directions[0])));
-  const { stem, prefixes, origin, scale, boundsBefore } = grid;
-  if (rowPrefixes.length < length) rowPrefixes = new Float64Array(length);
-  const own = rowPrefixes;
-  writePrefixes(keys[0], directions[0], { length, selection: null }, own, stem);
-  const compare = rowComparator(bounds, keys, directions);
-  const exactLimit = exactPrefixLimit(keys.map((key) => key.type));
-  const lastCell = boundsBefore.length - 2;
-  for (let row = 0; row < length; row++) {
-    const prefix = own[row];
-    const cell = cellOf(prefix, origin, scale, lastCell);
-    let low = boundsBefore[cell];
-    let high = boundsBefore[cell + 1];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const bound = prefixes[middle];
-      if (bound < prefix || (bound === prefix && Math.abs(prefix) >= exactLimit && compare(middle, row) < 0)) {
-        low = middle + 1;
-      } else high = middle;
-    }
-    out[row] = low;
-  }
+  const packing = keys.length > 1 && packingOf(bounds, directions);
+  if (packing) assignByPrefix([packed(keys, length, packing.keys)], length, packing.bounds, [ASCENDING], out);
+  else assignByPrefix(keys, length, bounds, directions, out);
 }

@@ -26,10 +26,17 @@ export function setNull(validity: Uint8Array, row: number): void {
   validity[row >>> 3] &= ~(1 << (row & 7));
 }
 
-const countClearBits = tightLoop<[bits: Uint8Array]>('bits', 'count += ~(bits[i >> 3] >> (i & 7)) & 1;');
+const countSetBits = tightLoop<[bits: Uint8Array]>(
+  'bits',
+  `const pairs = (bits[i] - ((bits[i] >> 1) & 0x55)) | 0, halves = ((pairs & 0x33) + ((pairs >> 2) & 0x33)) | 0;
+  count += (halves + (halves >> 4)) & 15;`,
+);
 
 export function countNulls(validity: Uint8Array | null, rows: number): number {
-  return validity === null ? 0 : countClearBits(rows, validity);
+  if (validity === null) return 0;
+  let nulls = (rows & ~7) - countSetBits(rows >>> 3, validity);
+  for (let row = rows & ~7; row < rows; row++) nulls += ~(validity[row >>> 3] >> (row & 7)) & 1;
+  return nulls;
 }
 
 export function sliceValidity(

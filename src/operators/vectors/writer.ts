@@ -14,8 +14,8 @@ export class ColumnWriter {
   /** A fixed type's values, or else the offsets. Generated code writes to it directly. */
   values: NumberArray;
   readonly children: readonly ColumnWriter[];
+  bytes: Uint8Array = NO_BYTES;
   private readonly width: number;
-  private bytes: Uint8Array = NO_BYTES;
   private validity: Uint8Array | null = null;
 
   constructor(
@@ -120,7 +120,7 @@ export class ColumnWriter {
     this.values[row + 1] = start + parts.length;
   }
 
-  private makeRoom(bytes: number): void {
+  makeRoom(bytes: number): void {
     if (bytes <= this.bytes.length) return;
     this.bytes = grownCopy(
       this.memory,

@@ -20,6 +20,9 @@ function split(text: string, regex: RegExp, limit: number): string[] {
   return parts;
 }
 
+/** A pattern that matches only itself, and so can be split at several times as fast. */
+const PLAIN_TEXT = /^[\w\t\n ,;:/=@#%&~<>!'"-]+$/;
+
 /** Spark has its own rule for the empty pattern: no empty string at the end. */
 function splitCharacters(text: string, limit: number): string[] {
   const all = Array.from(text);
@@ -98,10 +101,12 @@ export function matchingFunctions(): ScalarFunction[] {
       canFail: unlessConstant(1),
       bind() {
         const regex = preparedOnce(javaRegex);
-        return (text, pattern, limit) =>
-          pattern === ''
-            ? splitCharacters(text as string, limit as number)
-            : split(text as string, regex(pattern), limit as number);
+        const isPlain = preparedOnce((pattern) => PLAIN_TEXT.test(pattern));
+        return (text, pattern, limit) => {
+          if (pattern === '') return splitCharacters(text as string, limit as number);
+          if ((limit as number) <= 0 && isPlain(pattern)) return (text as string).split(pattern as string);
+          return split(text as string, regex(pattern), limit as number);
+        };
       },
     },
     {

@@ -1,4 +1,4 @@
-import { MAX_PRECISION, decimalToNumber, numberToDecimal, rescale } from '../decimal.js';
+import { MAX_PRECISION, decimalToNumber, numberToDecimal, rescale, roundedCode } from '../decimal.js';
 import { literal, type Call, type Literal } from '../expression.js';
 import { fitsBitsCode } from '../integers.js';
 import { BOOLEAN, FLOAT64, INT32, INT64, decimalOf, isFloat, isInteger, type DataType } from '../types.js';
@@ -102,6 +102,8 @@ export function mathFunctions(): ScalarFunction[] {
       },
       canFail: ({ args, type }) => !isFloat(type) && ((args[1] as Literal).value as number) < 0,
       bind: bindRound,
+      inline: ([x], { args, type }, slow) =>
+        type.kind === 'float64' ? roundedCode(x, (args[1] as Literal).value as number, slow) : undefined,
     },
     wholeNumber('floor', 'down'),
     wholeNumber('ceil', 'up'),

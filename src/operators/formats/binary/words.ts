@@ -1,4 +1,6 @@
 import { PlanframeError } from '../../../planner/errors.js';
+import { remembered } from '../../kernels/compile.js';
+import { tightLoop } from '../../kernels/tight-loop.js';
 import type { Allocator, NumberArray } from '../../memory/allocator.js';
 
 /* Arithmetic on columns of wide integers, held as little-endian 32-bit words. */
@@ -6,6 +8,19 @@ import type { Allocator, NumberArray } from '../../memory/allocator.js';
 const WORD = 2 ** 32;
 /** A word times this, with a carry, is still exact in a double. */
 export const MOST_FACTOR = 1_000_000;
+
+function extendLoop(
+  width: number,
+  toWidth: number,
+): (length: number, values: NumberArray, signs: number, out: Int32Array) => number {
+  const words = Array.from(
+    { length: toWidth },
+    (_, word) => `out[to + ${word}] = ${word < width ? `values[from + ${word}]` : 'fill'};`,
+  );
+  const body = `const from = Math.imul(i, ${width}), to = Math.imul(i, ${toWidth}), fill = (values[from + ${width - 1}] >> 31) & signs;
+    ${words.join(' ')}`;
+  return remembered(body, () => tightLoop('values signs# out', body));
+}
 
 /** A copy whose values have `toWidth` words in place of `width`. */
 export function extend(
@@ -16,11 +31,7 @@ export function extend(
   memory: Allocator,
 ): Int32Array {
   const out = memory.array(Int32Array, (values.length / width) * toWidth);
-  for (let from = 0, to = 0; to < out.length;) {
-    for (let k = 0; k < width; k++) out[to++] = values[from++];
-    const fill = signed ? out[to - 1] >> 31 : 0;
-    for (let k = width; k < toWidth; k++) out[to++] = fill;
-  }
+  extendLoop(width, toWidth)(values.length / width, values, signed ? -1 : 0, out);
   return out;
 }
 

@@ -1,5 +1,5 @@
 // Arrays in the pool. No access goes outside its array: the function gives up instead.
-import { OP, unsigned, type Bytes, type NumberType } from './binary.js';
+import { NO_RESULT, OP, unsigned, type Bytes, type NumberType } from './binary.js';
 import { GIVE_UP_IF, read, type ArrayParam, type Frame, type Variable } from './frame.js';
 import { constant, lowWord, widened, type Operand } from './numbers.js';
 
@@ -35,6 +35,29 @@ export interface Place {
   assign(value: Operand): Bytes;
 }
 
+/** The instruction that copies memory calls out of WebAssembly, which only a long copy repays. */
+const LONGEST_INLINE_COPY = 128;
+
+/** A short copy goes from its end down, by eight bytes if it has as many. The first piece may overlap the second. */
+function copyAt(frame: Frame, to: Bytes, from: Bytes, count: Bytes): Bytes {
+  const { index } = frame.temporary('i32');
+  const offset = [OP.get, index];
+  const number = (value: number): Bytes => constant('i32', value).code;
+  const branch = (test: Bytes, yes: Bytes, no: Bytes): Bytes => [test, OP.if, NO_RESULT, yes, OP.else, no, OP.end];
+  const inPieces = ({ shift, load, store }: Access): Bytes => {
+    const size = number(2 ** shift);
+    const next = [offset, size, OP.i32Sub, number(0), offset, size, OP.i32GeU, OP.select, OP.set, index];
+    const move = [to, offset, OP.i32Add, from, offset, OP.i32Add, load, 0, 0, store, 0, 0];
+    return [count, OP.set, index, OP.loop, NO_RESULT, next, move, offset, OP.brIf, 0, OP.end];
+  };
+  const short = branch(
+    [count, number(8), OP.i32GeU],
+    inPieces(ACCESSES.BigInt64),
+    branch(count, inPieces(ACCESSES.Uint8), []),
+  );
+  return branch([count, number(LONGEST_INLINE_COPY), OP.i32GeU], [to, from, count, OP.memoryCopy], short);
+}
+
 /** As `copyBytes` in tight-loop.ts. */
 export function byteCopy(frame: Frame, to: ArrayParam, from: ArrayParam, operands: readonly Operand[]): Bytes {
   const variables = operands.map(() => frame.temporary('i32'));
@@ -43,7 +66,8 @@ export function byteCopy(frame: Frame, to: ArrayParam, from: ArrayParam, operand
   return [
     operands.map((operand, index) => [lowWord(operand), OP.set, variables[index].index]),
     [checkRange(to, at, count), checkRange(from, start, count)],
-    [to.address, at, OP.i32Add, from.address, start, OP.i32Add, count, OP.memoryCopy],
+    [to.address, at, OP.i32Add, OP.set, variables[0].index, from.address, start, OP.i32Add, OP.set, variables[1].index],
+    copyAt(frame, at, start, count),
   ];
 }
 

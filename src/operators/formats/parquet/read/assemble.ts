@@ -1,4 +1,6 @@
-import { viewAs, zeroed, type Allocator, type NumberArray } from '../../../memory/allocator.js';
+import { tightFunction, tightLoop } from '../../../kernels/tight-loop.js';
+import { NO_WORDS, zeroed, type Allocator } from '../../../memory/allocator.js';
+import { gather4, gatherFixed } from '../../../vectors/copy-loops.js';
 import { bitmapBytes, countNulls } from '../../../vectors/validity.js';
 import { constantVector } from '../../../vectors/values.js';
 import {
@@ -25,24 +27,40 @@ function disagreement(): Error {
   return damaged('the levels of a nested column disagree');
 }
 
+/** Gives how many slots are valid, or -1 if there are not just `slots`. `repetitions` may be empty. */
+const markDefined = tightFunction<
+  [
+    definitions: Int32Array,
+    repetitions: Int32Array,
+    depth: number,
+    exists: number,
+    defined: number,
+    slots: number,
+    validity: Uint8Array,
+  ]
+>(
+  'definitions repetitions depth# exists# defined# slots# validity',
+  `let slot = 0, valid = 0;
+  for (let i = 0; i < length; i++) {
+    const level = definitions[i], bit = +(level >= defined);
+    if (level < exists || (repetitions.length > 0 && repetitions[i] > depth)) continue;
+    if (slot === slots) return -1;
+    validity[slot >> 3] |= bit << (slot & 7);
+    valid = (valid + bit) | 0;
+    slot++;
+  }
+  return slot === slots ? valid : -1;`,
+);
+
 /** Which slots reach the definition level `defined`. */
 function validityOf(batch: LeafBatch, slots: Slots, defined: number, memory: Allocator): Uint8Array | null {
   const { count, definitions, repetitions } = batch;
   if (!definitions) return null;
-  const validity = zeroed(memory, Uint8Array, bitmapBytes(slots.length));
-  const { depth, defined: exists } = slots;
-  let slot = 0;
-  let valid = 0;
-  for (let i = 0; i < count; i++) {
-    const level = definitions[i];
-    if (level < exists || (repetitions !== null && repetitions[i] > depth)) continue;
-    const bit = +(level >= defined);
-    validity[slot >> 3] |= bit << (slot & 7);
-    valid += bit;
-    slot++;
-  }
-  if (slot !== slots.length) throw disagreement();
-  return valid === slot ? null : validity;
+  const { length, depth, defined: exists } = slots;
+  const validity = zeroed(memory, Uint8Array, bitmapBytes(length));
+  const valid = markDefined(count, definitions, repetitions ?? NO_WORDS, depth, exists, defined, length, validity);
+  if (valid < 0) throw disagreement();
+  return valid === length ? null : validity;
 }
 
 function offsetsOf(batch: LeafBatch, slots: Slots, elementDefined: number, memory: Allocator): Int32Array {
@@ -62,43 +80,30 @@ function offsetsOf(batch: LeafBatch, slots: Slots, elementDefined: number, memor
   return offsets;
 }
 
-/** Null rows take the value that follows them, which saves a branch that cannot be predicted. */
-function spreadWords(values: Int32Array, width: number, validity: Uint8Array, out: Int32Array): Int32Array {
-  for (let row = 0, from = 0, to = 0; from < values.length && to < out.length; row++) {
-    for (let k = 0; k < width; k++) out[to++] = values[from + k];
-    from += width & -((validity[row >> 3] >> (row & 7)) & 1);
-  }
-  return out;
-}
+/** For each row, how many valid rows come before it, up to `most`. */
+const countBefore = tightLoop<[validity: Uint8Array, most: number, before: Int32Array]>(
+  'validity most# before',
+  'before[i] = Math.min(count, most); count = (count + ((validity[i >> 3] >> (i & 7)) & 1)) | 0;',
+);
 
-function spreadNarrow(values: NumberArray, validity: Uint8Array, out: NumberArray): void {
-  for (let row = 0, from = 0; from < values.length && row < out.length; row++) {
-    out[row] = values[from];
-    from += (validity[row >> 3] >> (row & 7)) & 1;
-  }
-}
-
-/** Puts the values in the valid rows of a longer vector. */
+/** Puts the values, of which there are some, in the valid rows of a longer vector. A null row takes a neighbour's. */
 function spread(dense: Vector, validity: Uint8Array, length: number, memory: Allocator): Vector {
-  if (dense.layout === 'dictionary') {
-    const codes = spreadWords(dense.codes, 1, validity, zeroed(memory, Int32Array, length));
-    return dictionaryVector(validity, codes, dense.entries);
-  }
+  const rows = memory.array(Int32Array, length);
+  countBefore(length, validity, dense.layout === 'bytes' ? dense.length : dense.length - 1, rows);
   if (dense.layout === 'fixed') {
     const { array, width } = storageOf(dense.type)!;
     const out = memory.array(array, length * width);
-    const words = (array.BYTES_PER_ELEMENT * width) / 4;
-    if (words < 1) spreadNarrow(dense.values, validity, out);
-    else spreadWords(viewAs(Int32Array, dense.values), words, validity, viewAs(Int32Array, out));
+    gatherFixed(dense.values, width, rows, out, 0);
     return fixedVector(dense.type, length, validity, out);
+  }
+  if (dense.layout === 'dictionary') {
+    gather4(dense.codes, rows, rows, 0);
+    return dictionaryVector(validity, rows, dense.entries);
   }
   if (dense.layout !== 'bytes') throw new TypeError(`A leaf cannot have the layout ${dense.layout}`);
   const offsets = memory.array(Int32Array, length + 1);
-  offsets[0] = dense.offsets[0];
-  for (let row = 0, from = 0; row < length; row++) {
-    from += (validity[row >> 3] >> (row & 7)) & 1;
-    offsets[row + 1] = dense.offsets[from];
-  }
+  gather4(dense.offsets, rows, offsets, 0);
+  offsets[length] = dense.offsets[dense.length];
   return bytesVector(dense.type, validity, offsets, dense.bytes);
 }
 

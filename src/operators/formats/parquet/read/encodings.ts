@@ -1,7 +1,7 @@
 import { alpDecode } from 'hyparquet/src/alp.js';
 import { Encodings } from 'hyparquet/src/constants.js';
 import { BINARY } from '../../../../planner/types.js';
-import { tightFunction } from '../../../kernels/tight-loop.js';
+import { tightFunction, tightLoop } from '../../../kernels/tight-loop.js';
 import { viewAs, type Allocator } from '../../../memory/allocator.js';
 import { bytesVector, type BytesVector } from '../../../vectors/vector.js';
 import { viewOf } from '../../../vectors/copy-loops.js';
@@ -45,13 +45,18 @@ function plainByteArrays(input: Cursor, count: number, memory: Allocator): Bytes
   return bytesVector(BINARY, null, offsets, bytes.subarray(start, start + offsets[count]));
 }
 
+const unpackBits = tightLoop<[bytes: Uint8Array, at: number, first: number, out: Uint8Array]>(
+  'bytes at# first# out',
+  'const bit = (first + i) | 0; out[i] = (bytes[at + (bit >> 3)] >> (bit & 7)) & 1;',
+);
+
 function plainBooleans(input: Cursor): RawDecoder {
   let bit = 0;
   return (count, memory) => {
     const { bytes, at, end } = input;
     if (bit + count > (end - at) * 8) throw damaged('a page ends before its values do');
     const out = memory.array(Uint8Array, count);
-    for (let i = 0, next = bit; i < count; i++, next++) out[i] = (bytes[at + (next >>> 3)] >> (next & 7)) & 1;
+    unpackBits(count, bytes, at + Math.floor(bit / 8), bit % 8, out);
     bit += count;
     return out;
   };
