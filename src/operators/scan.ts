@@ -1,10 +1,13 @@
 import { PlanframeError } from '../planner/errors.js';
 import { referencedIds } from '../planner/expression.js';
 import type { ScanExec } from '../planner/physical.js';
+import { booleanCall } from '../planner/rules/support/conditions.js';
+import { canFail, isVolatile } from '../planner/rules/support/traits.js';
 import type { DataFile, FileSource } from '../planner/source.js';
 import { fileError } from './formats/file-error.js';
-import type { FileFormat, ReadRequest, Split } from './formats/format.js';
+import type { FileFormat, ReadRequest, Sieve, Split } from './formats/format.js';
 import { loadFormat } from './formats/registry.js';
+import { createPredicate } from './kernels/predicate.js';
 import type { Allocator } from './memory/allocator.js';
 import type { Batches, TaskContext } from './task-context.js';
 import { sliceBatch, sliceVector } from './vectors/slice.js';
@@ -22,6 +25,27 @@ function requestOf(scan: ScanExec, timeZone: string): ReadRequest {
   const filters = scan.filters.filter((filter) => [...referencedIds([filter])].every((id) => ids.has(id)));
   const fields = scan.columns.filter(isStored).map((column) => storedSchema[column]);
   return { fields, attributes, filters, settings, timeZone };
+}
+
+/** Testing a batch twice is worth it while about one in this many has no row to give. */
+const TRIES_PER_DROP = 6;
+
+function sieveOf({ attributes, filters }: ReadRequest, context: TaskContext): Sieve | undefined {
+  const safe = filters.filter((filter) => !canFail(filter) && !isVolatile(filter));
+  const read = referencedIds(safe);
+  const columns = attributes.filter(({ id }) => read.has(id));
+  if (columns.length === 0 || columns.length === attributes.length) return undefined;
+  const passes = createPredicate(safe.length > 1 ? booleanCall('and', ...safe) : safe[0], columns, context);
+  let tries = TRIES_PER_DROP;
+  return {
+    fields: columns.map((column) => attributes.indexOf(column)),
+    mayPass(batch, memory) {
+      if (tries === 0) return true;
+      const anyPasses = passes(batch, memory).length > 0;
+      tries += anyPasses ? -1 : TRIES_PER_DROP;
+      return anyPasses;
+    },
+  };
 }
 
 async function splitFile(format: FileFormat, file: DataFile, request: ReadRequest): Promise<Split[]> {
@@ -84,6 +108,7 @@ export async function* scanSplits(scan: ScanExec, splits: readonly Split[], cont
   const source = scan.source as FileSource;
   const format = await loadFormat(source.format);
   const request = requestOf(scan, context.timeZone);
+  const sieved = { ...request, sieve: sieveOf(request, context) };
   const constantIndexes = scan.columns.map((column) => source.constantColumns.indexOf(column));
   const splitMemory = context.arena();
   const batchMemory = context.arena();
@@ -111,7 +136,8 @@ export async function* scanSplits(scan: ScanExec, splits: readonly Split[], cont
         if (file.deleted && last?.path !== file.path)
           last = { path: file.path, positions: await deletedPositions(split) };
         const deleted = file.deleted && new DeletedRows(last!.positions, split.firstRow!);
-        for await (const whole of format.read(split, request, context)) {
+        // Deleted rows are found by counting, so none may be left out before.
+        for await (const whole of format.read(split, deleted ? request : sieved, context)) {
           for (let start = 0; start < whole.length; start += context.batchRows) {
             context.checkCancelled();
             batchMemory.reset();

@@ -92,6 +92,10 @@ describe('strings that a kernel makes', () => {
       ],
       upper: [pf.upper(a), ofA(({ a }) => a.toUpperCase())],
       'lower of a part': [pf.lower(pf.substring(a, col('from'), col('count'))), ofA((row) => cut(row).toLowerCase())],
+      replace: [
+        pf.replace(a, b, lit('<é>')),
+        ({ a, b }) => (a === null || b === null ? null : b === '' ? a : a.replaceAll(b, '<é>')),
+      ],
       concatWs: [pf.concatWs('–', a, b, a), ({ a, b }) => [a, b, a].filter((part) => part !== null).join('–')],
       choices: [
         pf.when(col('from').gt(2), pf.coalesce(a, b, lit('none'))).when(col('from').lt(0), pf.concat(b, a)),

@@ -27,6 +27,14 @@ export interface Inspection {
   readonly bytes: number;
 }
 
+/** Lets a reader that can decode columns apart leave out a batch by its filtered columns alone. */
+export interface Sieve {
+  /** Positions among the request's fields. */
+  readonly fields: readonly number[];
+  /** Given those columns, false if no row passes the filters. */
+  mayPass(batch: Batch, memory: Arena): boolean;
+}
+
 export interface ReadRequest {
   /** The columns wanted, under their stored names and in the types to give. One that a file lacks is all null. */
   readonly fields: readonly Field[];
@@ -34,6 +42,7 @@ export interface ReadRequest {
   readonly attributes: readonly Attribute[];
   /** For skipping only: a reader may give rows that fail them. */
   readonly filters: readonly Expr[];
+  readonly sieve?: Sieve;
   readonly settings: unknown;
   readonly timeZone: string;
 }
@@ -74,7 +83,7 @@ export interface FileFormat {
   ): Promise<Inspection>;
   /** Cuts a file for parallel reading, in order, leaving out parts that the filters rule out. On the calling thread. */
   split(file: DataFile, request: ReadRequest): Promise<Split[]>;
-  /** Gives every row of the split, in order, as dense batches. With no fields wanted, they have only a length. */
+  /** Gives every row of the split that no sieve drops, in order, as dense batches. With no fields wanted, they have only a length. */
   read(split: Split, request: ReadRequest, context: FormatContext): AsyncIterable<Batch> | Iterable<Batch>;
   /** Refuses options, or columns, that cannot be written, before any file is made. Gives the files' extension, as `.csv`. */
   checkWrite(schema: readonly Field[], options: FormatOptions): string;

@@ -3,6 +3,7 @@ import type { Call } from '../../planner/expression.js';
 import type { Code } from './code.js';
 import { guarded, plain, type PlainTerm, type Term, type Utf8 } from './term.js';
 import { scratchOf, utf8Term } from './text-buffer.js';
+import { find } from './text-tests.js';
 import type { Form, Translator } from './translator.js';
 
 type Writer = (text: Utf8, args: readonly PlainTerm[], translator: Translator, call: Call) => Term;
@@ -42,7 +43,7 @@ function skipCharacters(code: Code, text: Utf8, from: string, characters: string
   return offset;
 }
 
-function between(code: Code, { bytes, start }: Utf8, from: string, to: string): Term {
+function between(code: Code, { bytes, start }: Utf8, from: string, to: string): PlainTerm {
   return utf8Term(code, {
     bytes,
     start: code.constant(`(${start} + ${from}) | 0`),
@@ -101,6 +102,25 @@ const concat = ofText((_, args, { code }) => {
   );
 });
 
+const replace = ofText((text, args, translator, call) => {
+  const { code } = translator;
+  const part = args[1].utf8?.();
+  if (!part) return plain(call.type, code.constant(translator.callOn(call, args)));
+  const scratch = scratchOf(code);
+  const from = code.variable('0');
+  const addPieces = (): void => {
+    code.block(`while (${part.size} > 0)`, () => {
+      const found = find(code, text, part, from);
+      code.line(`if (${found} < 0) break;`);
+      scratch.add(between(code, text, from, found));
+      scratch.add(args[2]);
+      code.line(`${from} = (${found} + ${part.size}) | 0;`);
+    });
+    scratch.add(between(code, text, from, text.size));
+  };
+  return utf8Term(code, scratch.collect(addPieces));
+});
+
 const concatWs: Form = ({ args, type }, translator, bindings) => {
   const { code } = translator;
   if (!code.textAsBytes || args.some((arg) => arg.type.kind !== 'string')) return undefined;
@@ -129,6 +149,7 @@ export const TEXT_PART_FORMS: Readonly<Record<string, Form>> = {
   rtrim: trim(false, true),
   upper: changeCase('a'),
   lower: changeCase('A'),
+  replace,
   concat,
   concatWs,
 };

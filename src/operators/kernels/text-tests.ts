@@ -48,7 +48,7 @@ const endsWith: Test = (code, text, part) => {
 };
 
 /** The first offset of `part` in `text` from `from` on, or -1. `part` is not empty. */
-function find(code: Code, text: Utf8, part: Utf8, from: string): string {
+export function find(code: Code, text: Utf8, part: Utf8, from: string): string {
   const found = code.variable('-1');
   const first = code.constant(`${part.bytes}[${part.start}]`);
   code.loop(from, code.constant(`(${text.size} - ${part.size} + 1) | 0`), (offset) => {

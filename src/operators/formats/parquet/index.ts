@@ -9,7 +9,7 @@ import { layOut } from './write/layout.js';
 export const parquet: FileFormat = {
   inspect: async (files, options, { schema }) => inspectFiles(files, schema, readOptions(options).mergeSchema),
   split: splitFile,
-  read: (split, _request, context) => readRowGroup(split, context),
+  read: (split, { sieve }, context) => readRowGroup(split, sieve, context),
   checkWrite(schema, options) {
     writeOptions(options);
     layOut(schema);
