@@ -61,8 +61,9 @@ async function smallQuery(x, session, db) {
     planframe: { run: ours, answer: (rows) => rows.map(Object.values) },
     DuckDB: { run: () => db.rows('select id4, sum(v3) total from small where v1 > 1 group by id4 order by id4') },
   };
-  const label = 'a small query on 1,000 rows';
-  report(label, await contest(label, contenders, { iterations: 200 }), 1);
+  report('a small query on 1,000 rows', await contest('small', contenders, { iterations: 200 }), 1);
+  // V8 goes on optimizing the planner for thousands of queries.
+  report('the same, after 2,000 queries', await contest('small', contenders, { iterations: 200, warmUp: 5 }), 1);
 }
 
 export default async function operators(wanted) {

@@ -1,4 +1,18 @@
-import { avg, col, count, countDistinct, createSession, lit, sum, when, year } from '../../dist/index.js';
+import {
+  avg,
+  col,
+  concat,
+  count,
+  countDistinct,
+  createSession,
+  lit,
+  max,
+  substring,
+  sum,
+  upper,
+  when,
+  year,
+} from '../../dist/index.js';
 import { duckdb, planframe } from '../support/contenders.js';
 import { contest, report } from '../support/contest.js';
 import { THREADS } from '../support/threads.js';
@@ -78,6 +92,26 @@ function queries({ lines, orders, customers }) {
       ['products'],
       () => lines.groupBy('carrier').agg(countDistinct('product_id').as('products')),
       `select carrier, count(distinct product_id) products from lines group by all`,
+    ],
+    [
+      'two distinct counts',
+      ['products', 'days'],
+      () =>
+        lines.groupBy('carrier').agg(countDistinct('product_id').as('products'), countDistinct('shipped').as('days')),
+      `select carrier, count(distinct product_id) products, count(distinct shipped) "days" from lines group by all`,
+    ],
+    [
+      'string functions by group',
+      ['n'],
+      () =>
+        lines.groupBy(concat('carrier', upper(substring('note', 6, 2))).as('code')).agg(max('note'), count().as('n')),
+      `select carrier || upper(substring(note, 6, 2)) code, max(note), count(*) n from lines group by all`,
+    ],
+    [
+      'lookup on an unsorted column',
+      ['price'],
+      () => lines.filter(col('product_id').eq(777)),
+      `from lines where product_id = 777`,
     ],
     [
       'anti join',

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as aq from 'arquero';
@@ -21,7 +22,7 @@ async function warm(label, input, session) {
     planframe: { run: () => runStockPipeline(session, { input, out }), answer: pipelineAnswer },
     DuckDB: { run: () => runBaseline(db, input, duckOut), answer: pipelineAnswer },
   };
-  report(label, await contest(label, contenders, { rounds: 9 }), 0.33);
+  report(label, await contest(label, contenders, { rounds: 21 }), 0.33);
   db.close();
 }
 
@@ -33,7 +34,7 @@ async function wholeProcess(label, input) {
     planframe: { run: () => node('../../dist/cli.js', 'stocks', ...flags).fixed, answer: pipelineAnswer },
     DuckDB: { run: () => node('../support/baseline.js', input, duckOut), answer: pipelineAnswer },
   };
-  report(label, await contest(label, contenders, { rounds: 9 }), 1);
+  report(label, await contest(label, contenders, { rounds: 21 }), 1);
 }
 
 function resident(label, input) {
@@ -114,6 +115,10 @@ export default async function pipeline(wanted) {
     'daily bars from memory': daily,
     'broken against fixed': variants,
   };
-  for (const [label, work] of Object.entries(works)) if (wanted(label)) await work(label, input, session);
+  for (const [label, work] of Object.entries(works).filter(([label]) => wanted(label))) {
+    // Each run adds to the table's log, which the next must read.
+    rmSync(out, { recursive: true, force: true });
+    await work(label, input, session);
+  }
   await session.close();
 }
