@@ -1,8 +1,9 @@
 // Kernels that work on strings as UTF-8, or have quick ways with numbers and dates, against plain JavaScript.
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as pf from '../../src/index.js';
+import { TextBuffer } from '../../src/operators/kernels/text-buffer.js';
 import { watchWasm } from '../support/wasm.js';
-import { open } from './support.js';
+import { open, range } from './support.js';
 
 const { col, lit } = pf;
 
@@ -120,7 +121,7 @@ describe('strings that a kernel makes', () => {
 test.each([
   ['in no order', (id) => id % 7],
   ['in runs', (id) => Math.floor(id / 6000)],
-])('aggregates that keep strings drop those that they replace, with keys %s', async (_, keyOf) => {
+])('aggregates keep the right strings, with keys %s', async (_, keyOf) => {
   const text = (id) => (id % 9 === 4 ? null : `${String(id).padStart(5, '0')}é${'x'.repeat(id % 50)}`);
   const rows = Array.from({ length: 42_000 }, (_, id) => ({ key: keyOf(id), id, text: text(id) }));
   const frame = open({ tuning: { batchRows: 3000 } }).fromRows(rows, { key: 'int32', id: 'int32', text: 'string' });
@@ -136,6 +137,21 @@ test.each([
     return [key, present[0], present.at(-1), texts[0], texts.at(-1), texts.at(-1)?.toUpperCase() ?? null];
   });
   expect(found.map(Object.values)).toEqual(expected);
+});
+
+test.each([[[]], [[col('id').mod(3)]]])('strings that are replaced at every row take no more room', async (keys) => {
+  const session = open();
+  const texts = session.fromRows([0, 1].map((odd) => ({ odd, text: 'ab'[odd].repeat(20_000 + odd) })));
+  const joined = range(session, 20_000).join(pf.broadcast(texts), col('id').mod(2).eq(col('odd')));
+  const reserve = vi.spyOn(TextBuffer.prototype, 'reserve');
+  onTestFinished(() => reserve.mockRestore());
+  const found = await joined
+    .groupBy(...keys)
+    .agg(pf.maxBy('text', 'id').as('text'), pf.max('id').as('last'))
+    .collect();
+  expect(found.map(({ text }) => text)).toEqual(found.map(({ last }) => 'ab'[last % 2].repeat(20_000 + (last % 2))));
+  expect(Math.max(0, ...reserve.mock.calls.flat())).toBeGreaterThan(20_000);
+  expect(Math.max(...reserve.mock.calls.flat())).toBeLessThan(2 ** 20);
 });
 
 test('isIn finds integers of any size among many', async () => {

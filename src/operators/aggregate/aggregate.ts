@@ -132,6 +132,7 @@ export async function* aggregate(plan: AggregateExec, input: Batches, context: T
       accumulators: new Accumulators(plan.aggregates, plan.child.output, context),
     })),
   ).map((kernels) => new Grouper(plan, kernels, context));
+  // An Expand gives its copies in turn, a batch each.
   let turn = 0;
   try {
     for await (const batch of input) yield* groupers[turn++ % groupers.length].add(batch);

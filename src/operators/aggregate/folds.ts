@@ -42,25 +42,11 @@ const NO_NUMBERS = new Float64Array(0);
 
 const startEmpty = tightLoop<[numbers: Float64Array, at: number]>('numbers at#', 'numbers[at + i] = -0;');
 
-const LEAST_COMPACTED_BYTES = 2 ** 16;
-const moveStrings = tightLoop<
-  [numbers: Float64Array, stride: number, place: number, from: Uint8Array, to: Uint8Array, used: Int32Array]
->(
-  'numbers stride# place# from to used',
-  `const at = (Math.imul(i, stride) + place) | 0, size = numbers[at] | 0;
-  copyBytes(to, from, used[0], numbers[at + 1] | 0, size);
-  numbers[at + 1] = used[0];
-  used[0] += size;`,
-);
-
 /** Runs several aggregates, and their arguments, in one generated loop over one row of state a group. */
 export class Folds implements Accumulator {
   private readonly arena: Arena;
   private readonly stride: number;
   private readonly overflow: Overflow;
-  /** Where in a group's numbers each string has its size, which its start follows. */
-  private readonly stringPlaces: readonly number[];
-  private compactedBytes = 0;
   private readonly updater: Kernel;
   private readonly readers = new Map<boolean, Kernel>();
   private numbers: Float64Array = NO_NUMBERS;
@@ -74,7 +60,6 @@ export class Folds implements Accumulator {
     const measured = new StateLayout(new Code(), '', '', 0);
     this.foldsIn(measured);
     this.stride = measured.numbers;
-    this.stringPlaces = measured.strings.map((before) => this.stride - before - 2);
     this.arena = context.arena();
     this.overflow = {
       maps: Array.from({ length: measured.objects }, () => new Map()),
@@ -102,8 +87,6 @@ export class Folds implements Accumulator {
   update(batch: Batch, { ids, runs }: Groups, groupCount: number): void {
     this.makeRoom(groupCount);
     this.updater.run(batch, [this.numbers, this.overflow, ids], runs);
-    if (this.overflow.texts.used[0] > 2 * this.compactedBytes + 8 * this.groupCount + LEAST_COMPACTED_BYTES)
-      this.compactTexts();
   }
 
   output(start: number, end: number, final: boolean, memory: Allocator): Vector[] {
@@ -118,20 +101,9 @@ export class Folds implements Accumulator {
   reset(): void {
     this.arena.reset();
     this.numbers = NO_NUMBERS;
-    this.groupCount = this.compactedBytes = 0;
+    this.groupCount = 0;
     this.overflow.texts = new TextBuffer(this.arena);
     for (const map of this.overflow.maps) map.clear();
-  }
-
-  /** Drops the strings that others have replaced. */
-  private compactTexts(): void {
-    const [old, kept] = [this.overflow.texts, new TextBuffer(this.arena)];
-    kept.reserve(old.used[0]);
-    for (const place of this.stringPlaces)
-      moveStrings(this.groupCount, this.numbers, this.stride, place, old.bytes, kept.bytes, kept.used);
-    this.arena.free(old.bytes);
-    this.overflow.texts = kept;
-    [this.compactedBytes] = kept.used;
   }
 
   private makeRoom(groupCount: number): void {

@@ -30,8 +30,6 @@ interface Content {
 export class StateLayout {
   numbers = 0;
   objects = 0;
-  /** For each string in the state, how many numbers were handed out before its start and its size. */
-  readonly strings: number[] = [];
   private texts: BufferCode | undefined;
   private readonly saves: string[] = [];
 
@@ -78,11 +76,12 @@ export class StateLayout {
     };
   }
 
+  /** A string has two places, used in turn, so that a row which is started again finds the saved one unchanged. */
   private text(): Content {
     const { code } = this;
     const texts = (this.texts ??= new BufferCode(code, code.setup('X[1].texts')));
-    this.strings.push(this.numbers);
-    const [start, size] = [this.number(), this.number()];
+    const [start, size, room, spare, spareRoom] = Array.from({ length: 5 }, () => this.number());
+    const hasMoved = code.variable('false');
     return {
       read: (isNull) =>
         utf8Term(
@@ -91,8 +90,21 @@ export class StateLayout {
           isNull,
         ),
       write(term) {
-        const kept = texts.collect(() => texts.add(term as PlainTerm));
-        code.line(`${start} = ${kept.start}; ${size} = ${kept.size};`);
+        code.unless(hasMoved, () => {
+          const [savedStart, savedRoom] = [code.constant(start), code.constant(room)];
+          code.line(
+            `${start} = ${spare}; ${room} = ${spareRoom}; ${spare} = ${savedStart}; ${spareRoom} = ${savedRoom};`,
+          );
+          code.line(`${hasMoved} = true;`);
+        });
+        texts.put(term as PlainTerm, (needed) => {
+          code.block(`if (${needed} > ${room})`, () => {
+            code.line(`${room} = Math.max(${needed}, 2 * ${room});`);
+            code.line(`${start} = ${texts.claim(room)};`);
+          });
+          code.line(`${size} = ${needed};`);
+          return code.constant(`${start} | 0`);
+        });
       },
     };
   }

@@ -34,7 +34,7 @@ type Writer = (translator: Translator, eachRow: (write: () => void) => void) => 
 export class Kernel {
   private readonly facts = new ExpressionFacts();
   private readonly positions: readonly number[];
-  /** A loop over a list could fill a buffer with one row's strings. */
+  /** False with a loop over a list, which could fill a buffer with one row's strings. */
   private readonly mayKeepBytes: boolean;
   private readonly loops = new Map<string, Generated>();
 

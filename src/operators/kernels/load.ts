@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { isWide, type DataType } from '../../planner/types.js';
 import { EntryMemo } from '../vectors/entry-memo.js';
 import { readDecimal, readInt64 } from '../vectors/exact.js';
@@ -27,7 +28,20 @@ class DictionaryReader {
   }
 }
 
-/** All that `load` takes from its sample, so vectors of one shape can share a kernel. It holds no user text. */
+const LONG_ENTRY_BYTES = 64;
+const SAMPLED_BYTES = 4096;
+
+/** Where entries are long or not ASCII, a JavaScript string for each costs less than work on each row's bytes. */
+export function suitsBytes({ entries }: DictionaryVector): boolean {
+  if (entries.layout !== 'bytes') return true;
+  const { offsets, bytes, length } = entries;
+  const [start, end] = [offsets[0], offsets[length]];
+  return (
+    end - start <= LONG_ENTRY_BYTES * length && isAscii(bytes.subarray(start, Math.min(end, start + SAMPLED_BYTES)))
+  );
+}
+
+/** All that a kernel takes from its sample, so vectors of one shape can share a kernel. It holds no user text. */
 export function shapeOf(vector: Vector): string {
   const own = `${vector.type.kind}${vector.validity ? '?' : ''}`;
   switch (vector.layout) {
@@ -36,7 +50,7 @@ export function shapeOf(vector: Vector): string {
     case 'struct':
       return `${own}(${vector.children.map(shapeOf).join()})`;
     case 'dictionary':
-      return `${own}#${shapeOf(vector.entries)}`;
+      return `${own}#${shapeOf(vector.entries)}${suitsBytes(vector) ? '' : '+'}`;
     default:
       return own;
   }

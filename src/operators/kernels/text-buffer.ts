@@ -1,13 +1,12 @@
 // Strings that a kernel makes or keeps as UTF-8, so that it needs no JavaScript string and can run as WebAssembly.
 import { STRING } from '../../planner/types.js';
 import { NO_BYTES, asBuffer, heap, type GrowingAllocator } from '../memory/allocator.js';
-import { checkOffset } from '../vectors/offsets.js';
+import { MOST_OFFSET, checkOffset } from '../vectors/offsets.js';
 import { writeText } from '../vectors/text.js';
 import type { Code } from './code.js';
 import type { PlainTerm, Utf8 } from './term.js';
 import { copyBytes } from './tight-loop.js';
 
-/** Kernels only ever add to its end, which is safe to repeat. */
 export class TextBuffer {
   bytes: Uint8Array = NO_BYTES;
   readonly used = new Int32Array(1);
@@ -15,12 +14,7 @@ export class TextBuffer {
   constructor(private readonly memory: GrowingAllocator) {}
 
   reserve(end: number): void {
-    this.bytes = this.memory.grow(this.bytes, checkOffset(end));
-  }
-
-  add(text: string): void {
-    this.reserve(this.used[0] + 3 * text.length);
-    this.used[0] = writeText(text, this.bytes, this.used[0]);
+    this.bytes = this.memory.grow(this.bytes, checkOffset(end)).subarray(0, MOST_OFFSET);
   }
 }
 
@@ -66,13 +60,19 @@ export class BufferCode {
     return start;
   }
 
-  /** Adds a string that is not null. */
-  add(term: PlainTerm): void {
-    const { code, buffer, bytes } = this;
+  /** Writes a string that is not null. `placeFor` takes the code for its size, and gives that for where it goes. */
+  put(term: PlainTerm, placeFor: (size: string) => string): void {
+    const { code, bytes } = this;
     const utf8 = term.utf8?.();
-    if (utf8) return copyUtf8(code, bytes, this.claim(utf8.size), utf8);
+    if (utf8) return copyUtf8(code, bytes, placeFor(utf8.size), utf8);
     code.handlesText = true;
-    code.line(`${buffer}.add(${term.value()}); ${bytes} = ${buffer}.bytes;`);
+    const text = term.value();
+    const start = placeFor(code.constant(code.call(Buffer.byteLength, text)));
+    code.line(`${code.call(writeText, text, bytes, start)};`);
+  }
+
+  add(term: PlainTerm): void {
+    this.put(term, (size) => this.claim(size));
   }
 
   /** All that the code from `write` adds, as one string. */

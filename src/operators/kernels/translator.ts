@@ -8,7 +8,7 @@ import type { Code } from './code.js';
 import { rememberedTest, rememberedValue } from './entry-results.js';
 import type { ExpressionFacts } from './expression-facts.js';
 import { LIST_FORMS } from './list-forms.js';
-import { load } from './load.js';
+import { load, suitsBytes } from './load.js';
 import { perTask } from './per-task.js';
 import { SCALAR_FORMS } from './scalar-forms.js';
 import { box, either, filler, guarded, plain, structTerm, unbox, valueOf, type Term } from './term.js';
@@ -133,7 +133,7 @@ export class Translator {
     if (sample.layout !== 'dictionary' || sample.type.kind !== 'string') return undefined;
     if (call.name === 'isNull' || call.name === 'isNotNull') return undefined;
     // Only a test's results are remembered in a form that WebAssembly can read.
-    if (code.textAsBytes && call.type.kind !== 'boolean') return undefined;
+    if (code.textAsBytes && call.type.kind !== 'boolean' && suitsBytes(sample)) return undefined;
     const vector = code.setup(`C[${position}]`);
     const entry = code.constant(
       `${this.term(this.input[position]).isNull} ? 0 : ${code.setup(`${vector}.codes`)}[r] + 1`,

@@ -21,8 +21,10 @@ const addShift = tightLoop<[from: Int32Array, to: Int32Array, at: number, shift:
   'to[at + i] = from[i] + shift;',
 );
 
+export const MOST_OFFSET = 2 ** 31 - 1;
+
 export function checkOffset(end: number): number {
-  if (end < 2 ** 31) return end;
+  if (end <= MOST_OFFSET) return end;
   const message =
     'One column of a group, sort or join side passed 2^31 bytes or list elements. Use keys that spread the rows more widely.';
   throw new PlanframeError('LIMIT_EXCEEDED', message);

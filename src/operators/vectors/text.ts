@@ -32,7 +32,7 @@ export class TextReader {
   }
 }
 
-/** Writes `text` as UTF-8 and gives its end. There must be room for 3 bytes a character. */
+/** Writes `text` as UTF-8 and gives its end. There must be room for it; 3 bytes a character are enough. */
 export function writeText(text: string, bytes: Uint8Array, start: number): number {
   if (text.length <= 48) {
     let seen = 0;

@@ -2,7 +2,7 @@ import { elementType, type DataType } from '../../planner/types.js';
 import type { Exact, Value } from '../../planner/values.js';
 import { NO_BYTES, grownCopy, type Allocator, type NumberArray } from '../memory/allocator.js';
 import { writeDecimal, writeInt64 } from './exact.js';
-import { checkOffset } from './offsets.js';
+import { MOST_OFFSET, checkOffset } from './offsets.js';
 import { writeText } from './text.js';
 import { allValid, bitmapBytes, setNull } from './validity.js';
 import { bytesVector, fixedVector, listVector, storageOf, structVector, type Vector } from './vector.js';
@@ -125,7 +125,7 @@ export class ColumnWriter {
     this.bytes = grownCopy(
       this.memory,
       this.bytes,
-      Math.max(checkOffset(bytes), 2 * this.bytes.length, 8 * this.capacity),
+      Math.max(checkOffset(bytes), Math.min(MOST_OFFSET, 2 * this.bytes.length), 8 * this.capacity),
     );
   }
 }
