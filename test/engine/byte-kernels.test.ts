@@ -109,12 +109,15 @@ describe('strings that a kernel makes', () => {
     }),
   )('%s', async (name, [value, model]) => {
     const wasm = watchWasm();
-    const frame = open().fromRows(rows, { a: 'string', b: 'string', from: 'int32', count: 'int32' });
+    const session = open();
+    const coded = session.fromRows(rows, { a: 'string', b: 'string', from: 'int32', count: 'int32' });
+    // Plain strings, which the shuffle puts in the pool.
+    const frame = session.fromArrow(await coded.toArrow({ dictionaries: false })).repartition(1);
     const expected = rows.map((row) => ({ x: model(row) }));
     expect(await frame.select(value.as('x')).collect()).toEqual(expected);
     expect(wasm.rows > 0).toBe(!name.includes('JavaScript'));
     expect(await frame.limit(99).select(value.as('x')).collect()).toEqual(expected.slice(0, 99));
-    expect(await frame.cache().select(value.as('x')).collect()).toEqual(expected);
+    expect(await coded.select(value.as('x')).collect()).toEqual(expected);
   });
 });
 
