@@ -58,8 +58,8 @@ async function largeQuery(label, name) {
 }
 
 async function leaks(label) {
-  const { result } = alone(JOBS, 'mixedQueries', { workers: THREADS }, (await shopTables()).orders, 1000);
-  console.log(`${label.padEnd(44)} MiB resident after each hundred: ${result.join(' ')}`);
+  const { result } = alone(JOBS, 'mixedQueries', { workers: THREADS }, (await shopTables()).orders, 3000);
+  console.log(`${label.padEnd(44)} MiB resident after each 250: ${result.join(' ')}`);
 }
 
 export default async function memory(wanted) {
@@ -71,7 +71,7 @@ export default async function memory(wanted) {
         (label) => largeQuery(label, name),
       ]),
     ),
-    '1,000 mixed queries': leaks,
+    '3,000 mixed queries': leaks,
   };
   for (const [label, work] of Object.entries(works)) if (wanted(label)) await work(label);
 }

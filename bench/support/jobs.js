@@ -25,7 +25,7 @@ export async function largeQuery(sessionOptions, name, paths, out) {
   return spilled(session.history().at(-1).plans[0].root);
 }
 
-/** Gives the resident MiB after each hundred queries, of which one in five fails or is cancelled. */
+/** Gives the resident MiB after each 250 queries, of which one in five fails or is cancelled. */
 export async function mixedQueries(sessionOptions, path, queries) {
   const session = createSession(sessionOptions);
   const orders = (await session.read.parquet(path)).filter(col('order_id').le(200_000));
@@ -61,7 +61,7 @@ export async function mixedQueries(sessionOptions, path, queries) {
   const resident = [];
   for (let turn = 0; turn < queries; turn++) {
     await kinds[turn % kinds.length](turn);
-    if (turn % 100 === 99) resident.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
+    if (turn % 250 === 249) resident.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
   }
   return resident;
 }

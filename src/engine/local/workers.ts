@@ -7,6 +7,9 @@ import { newHolder } from './resources.js';
 
 const require = createRequire(import.meta.url);
 
+/** By default V8 lets this creep up to 48 over thousands of tasks, whose columns are not on the heap anyway. */
+const YOUNG_HEAP_MIB = 12;
+
 function packageFile(name: '#piscina' | '#task-thread'): string {
   try {
     return require.resolve(name);
@@ -42,6 +45,7 @@ export class Workers {
       maxThreads: this.count,
       idleTimeout: Infinity,
       recordTiming: false,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MIB },
       execArgv: threadFlags(),
       workerData: { memory: poolMemory(), holder: this.holder } satisfies ThreadSetup,
     });
