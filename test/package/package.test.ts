@@ -18,7 +18,7 @@ afterAll(() => rmSync(SCRATCH, { recursive: true }));
 
 describe('the tarball', () => {
   it('has only the built code, its public declarations and the README', () => {
-    const others = packed.files.filter((path) => !/^dist\/([\w-]+\.(js|css)|piscina\/.*)$/.test(path));
+    const others = packed.files.filter((path) => !/^dist\/([\w-]+\.(c?js|css)|piscina\/.*)$/.test(path));
     const declarations = ['dist/index.d.ts', 'dist/pipeline.d.ts', 'dist/shared.d.ts'];
     expect(others.sort()).toEqual(['README.md', ...declarations, 'package.json']);
   });
