@@ -1,7 +1,7 @@
 import { PlanframeError } from '../planner/errors.js';
 import { referencedIds } from '../planner/expression.js';
 import type { ScanExec } from '../planner/physical.js';
-import { booleanCall } from '../planner/rules/support/conditions.js';
+import { chain } from '../planner/rules/support/conditions.js';
 import { canFail, isVolatile } from '../planner/rules/support/traits.js';
 import type { DataFile, FileSource } from '../planner/source.js';
 import { fileError } from './formats/file-error.js';
@@ -35,7 +35,7 @@ function sieveOf({ attributes, filters }: ReadRequest, context: TaskContext): Si
   const read = referencedIds(safe);
   const columns = attributes.filter(({ id }) => read.has(id));
   if (columns.length === 0 || columns.length === attributes.length) return undefined;
-  const passes = createPredicate(safe.length > 1 ? booleanCall('and', ...safe) : safe[0], columns, context);
+  const passes = createPredicate(chain('and', safe)!, columns, context);
   let tries = TRIES_PER_DROP;
   return {
     fields: columns.map((column) => attributes.indexOf(column)),

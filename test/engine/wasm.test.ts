@@ -114,16 +114,16 @@ describe('aggregates count each row once', () => {
   const calls = Object.entries(AGGREGATES).map(([name, [call]]) => call.as(name));
   const model = (rows) => Object.fromEntries(Object.entries(AGGREGATES).map(([name, [, of]]) => [name, of(rows)]));
   const byKey = (rows) => [...Array(8).keys()].map((key) => ({ key, ...model(rows.filter((row) => row.key === key)) }));
+  const resultsOf = (groups) =>
+    groups
+      .agg(...calls)
+      .orderBy('key')
+      .collect(BIG);
 
   test('with keys in runs', async () => {
     const wasm = watchWasm();
     const groups = open().fromRows(sorted, schema).groupBy('key');
-    expect(
-      await groups
-        .agg(...calls)
-        .orderBy('key')
-        .collect(BIG),
-    ).toEqual(byKey(sorted));
+    expect(await resultsOf(groups)).toEqual(byKey(sorted));
     // Runs 2 and 5 are given up on, and JavaScript then keeps the last two.
     expect(wasm).toMatchObject({ rows: 4, givenUp: 2 });
   });
@@ -132,12 +132,7 @@ describe('aggregates count each row once', () => {
     const wasm = watchWasm();
     const mixed = sorted.map((_, id) => sorted[(id * 501) % 4000]);
     const groups = open().fromRows(mixed, schema).groupBy('key');
-    expect(
-      await groups
-        .agg(...calls)
-        .orderBy('key')
-        .collect(BIG),
-    ).toEqual(byKey(mixed));
+    expect(await resultsOf(groups)).toEqual(byKey(mixed));
     expect(wasm.rows).toBeGreaterThan(1000);
     expect(wasm.givenUp).toBeGreaterThan(1);
   });
@@ -157,12 +152,7 @@ describe('aggregates count each row once', () => {
     const session = open({ workers, tuning: { batchRows: 1400, inlineBytes: 0 } });
     const groups = session.fromRows(sorted, schema).filter(col('id').mod(9).ne(0)).groupBy('key');
     const expected = byKey(sorted.filter((row) => row.id % 9 !== 0));
-    expect(
-      await groups
-        .agg(...calls)
-        .orderBy('key')
-        .collect(BIG),
-    ).toEqual(expected);
+    expect(await resultsOf(groups)).toEqual(expected);
   });
 });
 

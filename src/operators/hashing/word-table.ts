@@ -72,9 +72,10 @@ export class WordTable {
   private makeRoom(words: readonly Int32Array[], from: number, to: number): void {
     const keys = this.index.size + to - from;
     // Keys that are far apart mostly show it in their first rows.
-    const mayFit =
-      this.index.hashMask === -1 && this.directRanges(words, from, Math.min(to, from + SAMPLED_ROWS), keys);
-    this.rebuild(mayFit && to > from + SAMPLED_ROWS ? this.directRanges(words, from, to, keys) : mayFit || null, keys);
+    const sampled = Math.min(to, from + SAMPLED_ROWS);
+    let ranges = this.index.hashMask === -1 ? this.directRanges(words, from, sampled, keys) : null;
+    if (ranges && sampled < to) ranges = this.directRanges(words, from, to, keys);
+    this.rebuild(ranges, keys);
   }
 
   private directRanges(words: readonly Int32Array[], from: number, to: number, keys: number): Int32Array | null {

@@ -39,11 +39,11 @@ export function gatherPresent(vector: Vector, rows: Int32Array, memory: Allocato
   return gatherWith(vector, rows, gatherValidity(vector.validity, rows, memory), memory);
 }
 
-const signsOf = tightLoop<[rows: Int32Array]>('rows', 'if (rows[i] < 0) return -1;');
+const findAbsent = tightLoop<[rows: Int32Array]>('rows', 'if (rows[i] < 0) return -1;');
 
 /** Whether no row is negative. */
 export function allPresent(rows: Int32Array): boolean {
-  return signsOf(rows.length, rows) === 0;
+  return findAbsent(rows.length, rows) === 0;
 }
 
 const clampRows = tightLoop<[rows: Int32Array, clamped: Int32Array, present: Uint8Array]>(
